@@ -1,0 +1,1 @@
+"""The hardware: what a plant file says of each part, and how the part behaves."""

@@ -1,0 +1,58 @@
+"""What the cycle asks of an exchanger, and the lumped kind."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from orcsim.arrays import Array, PerRow
+from orcsim.components.zones import Zones
+from orcsim.correlations.validity import Validity
+from orcsim.spec import Spec
+from orcsim.units import Area, FilmCoefficient
+
+
+@dataclass(frozen=True)
+class Rating:
+    """The area [m²] that each zone needs, the area there is, and both pressure drops [Pa]."""
+
+    zone_areas: Array
+    area: PerRow
+    dp: PerRow = 0.0
+    dp_stream: PerRow = 0.0
+    # Each correlation's range, beside the values that it was used at.
+    usage: list[tuple[Validity, PerRow]] = field(default_factory=list)
+
+
+class Exchanger(Spec):
+    """A counterflow exchanger."""
+
+    has_pressure_drop: ClassVar[bool] = False
+    needs_transport: ClassVar[bool] = False
+
+    @abstractmethod
+    def rate(self, zones: Zones, size: PerRow) -> Rating:
+        """Rate the exchanger with the share `size` of its area or plates at work."""
+
+
+class FilmCoefficients(Spec):
+    """The working fluid's coefficient in each zone, and the other side's [W/(m² K)]."""
+
+    liquid: FilmCoefficient = Field(gt=0)
+    two_phase: FilmCoefficient = Field(gt=0)
+    vapour: FilmCoefficient = Field(gt=0)
+    secondary: FilmCoefficient = Field(gt=0)
+
+
+class LumpedExchanger(Exchanger):
+    """An area and constant film coefficients: no wall, fouling or pressure drop."""
+
+    area: Area = Field(gt=0)
+    htc: FilmCoefficients
+
+    def rate(self, zones: Zones, size: PerRow) -> Rating:
+        own_side = np.array([[self.htc.liquid], [self.htc.two_phase], [self.htc.vapour]])
+        resistance = 1 / own_side + 1 / self.htc.secondary
+        return Rating(zones.conductance * resistance, self.area * size)

@@ -1,0 +1,97 @@
+"""The three zones of a counterflow exchanger: their temperatures, duties and conductances.
+
+Arrays run from the exchanger's cold end to its hot end: zones in the order liquid, two-phase,
+vapour, and their four boundaries. A zone that does not occur has no duty.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from orcsim.arrays import Array
+from orcsim.correlations.effectiveness import ntu_counterflow
+from orcsim.fluids.base import Isobar, Liquid, State
+
+# Below this temperature difference [K] more area moves no more heat that could be measured,
+# while the area needed to get there grows without bound.
+MIN_PINCH = 1e-3
+
+
+class Point(NamedTuple):
+    """The working fluid at one place in the loop."""
+
+    isobar: Isobar
+    state: State
+
+
+class Stream(NamedTuple):
+    """The single-phase side of an exchanger: its fluid, flow [kg/s] and supply temperature [K]."""
+
+    fluid: Liquid
+    m: Array
+    T_su: Array
+
+
+@dataclass(frozen=True)
+class Zones:
+    """The working fluid's passage through an exchanger, against one stream."""
+
+    m: Array
+    stream: Stream
+    heating: bool
+    cold_end: Point
+    hot_end: Point
+    h: Array
+    T: Array
+    T_stream: Array
+    duty: Array
+    conductance: Array
+    pinch: Array
+
+    @property
+    def T_stream_ex(self) -> Array:
+        return self.T_stream[0 if self.heating else -1]
+
+
+def split_into_zones(
+    m: Array, supply: Point, exhaust: Point, stream: Stream, *, heating: bool
+) -> Zones:
+    """Find the UA [W/K] that each zone needs to take `m` from `supply` to `exhaust`.
+
+    The two-phase zone carries the whole pressure drop, so the bubble point is at the cold end's
+    pressure and the dew point at the hot end's.
+    """
+    cold, hot = (supply, exhaust) if heating else (exhaust, supply)
+    h, T, T_stream = np.empty((3, 4, len(m)))
+    h[0], T[0] = cold.state.h, cold.state.T
+    h[3], T[3] = np.maximum(hot.state.h, h[0]), hot.state.T
+    for boundary, saturated in ((1, cold.isobar.liquid), (2, hot.isobar.vapour)):
+        h[boundary] = np.minimum(np.maximum(saturated.h, h[boundary - 1]), h[3])
+        inside = np.where(saturated.h >= h[3], T[3], saturated.T)
+        T[boundary] = np.where(saturated.h <= h[0], T[0], inside)
+
+    inlet, others = (3, slice(0, 3)) if heating else (0, slice(1, 4))
+    h_stream = stream.fluid.enthalpy(stream.T_su) + m / stream.m * (h[others] - h[inlet])
+    T_stream[inlet] = stream.T_su
+    T_stream[others] = [stream.fluid.temperature(row) for row in h_stream]
+
+    difference = T_stream - T if heating else T - T_stream
+    duty = m * (h[1:] - h[:-1])
+    conductance = _conductance(duty, T_stream[1:] - T_stream[:-1], difference, heating)
+    return Zones(
+        m, stream, heating, cold, hot, h, T, T_stream, duty, conductance, difference.min(axis=0)
+    )
+
+
+def _conductance(duty: Array, stream_change: Array, difference: Array, heating: bool) -> Array:
+    """UA by ε-NTU, with the stream as the reference side and secant heat capacities."""
+    difference = np.maximum(difference, MIN_PINCH)
+    at_inlet, at_outlet = difference[1:], difference[:-1]
+    if not heating:
+        at_inlet, at_outlet = at_outlet, at_inlet
+    # Any positive change gives the same UA; the floor keeps empty zones clear of 0/0.
+    change = np.maximum(stream_change, MIN_PINCH)
+    effectiveness = change / (change + at_outlet)
+    capacity_ratio = 1 + (at_outlet - at_inlet) / change
+    return duty / change * ntu_counterflow(effectiveness, capacity_ratio)

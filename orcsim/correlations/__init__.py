@@ -1,0 +1,1 @@
+"""Published correlations: arrays in, arrays out, no property calls."""

@@ -1,0 +1,98 @@
+"""Damped Newton iteration on many small, independent systems at once.
+
+Unknowns and residuals have the shape (equations, rows). Nothing here knows thermodynamics.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from orcsim.arrays import Array, Index, Mask
+
+# Takes unknowns and the rows that they belong to.
+Residual = Callable[[Array, Index], Array]
+
+_DIFFERENCE_STEP = 1e-6
+_LONGEST_STEP = 1.0
+_HALVINGS = 10
+
+
+class Root(NamedTuple):
+    """The last iterate of every row, and whether it met the tolerance."""
+
+    x: Array
+    converged: Mask
+
+
+def error_of(residuals: Array) -> Array:
+    """The largest residual of each row; infinite where one is NaN."""
+    return np.nan_to_num(np.abs(residuals).max(axis=0), nan=np.inf, posinf=np.inf)
+
+
+def inverse_jacobians(
+    residual: Residual, x: Array, rows: Index, at_x: Array, upper: Array
+) -> Array:
+    """Inverse Jacobians by one-sided differences, shaped (rows, k, k); NaN where singular."""
+    k, n = x.shape
+    step = np.where(x + _DIFFERENCE_STEP > upper, -_DIFFERENCE_STEP, _DIFFERENCE_STEP)
+    moved = x[:, None, :] + np.eye(k)[:, :, None] * step[None]
+    changed = residual(moved.reshape(k, k * n), np.tile(rows, k)).reshape(k, k, n)
+    jacobians = np.moveaxis((changed - at_x[:, None, :]) / step[None], -1, 0)
+    regular = np.isfinite(jacobians).all(axis=(1, 2))
+    regular[regular] = np.abs(np.linalg.det(jacobians[regular])) > 1e-200
+    inverses = np.full_like(jacobians, np.nan)
+    inverses[regular] = np.linalg.inv(jacobians[regular])
+    return inverses
+
+
+def newton(
+    residual: Residual,
+    start: Array,
+    lower: Array,
+    upper: Array,
+    tolerance: float,
+    max_iterations: int = 40,
+) -> Root:
+    """Drive every row's residuals below `tolerance`, keeping its unknowns within their bounds."""
+    x = np.clip(start, lower, upper)
+    rows = np.arange(x.shape[1])
+    values = residual(x, rows)
+    for _ in range(max_iterations):
+        error = error_of(values[:, rows])
+        rows = rows[(error > tolerance) & np.isfinite(error)]
+        if not len(rows):
+            break
+        inverses = inverse_jacobians(residual, x[:, rows], rows, values[:, rows], upper[:, rows])
+        step = -np.einsum("nij,jn->in", inverses, values[:, rows])
+        step /= np.maximum(np.abs(step).max(axis=0) / _LONGEST_STEP, 1)
+        solvable = np.isfinite(step).all(axis=0)
+        rows, step = rows[solvable], step[:, solvable]
+        _line_search(residual, x, values, rows, step, lower, upper)
+    return Root(x, error_of(values) <= tolerance)
+
+
+def _line_search(
+    residual: Residual,
+    x: Array,
+    values: Array,
+    rows: Index,
+    step: Array,
+    lower: Array,
+    upper: Array,
+) -> None:
+    """Halve each row's step until its residuals shrink, updating `x` and `values` in place.
+
+    A row that never improves keeps its shortest step: that carries it over a kink.
+    """
+    origin, merit = x[:, rows], np.square(values[:, rows]).sum(axis=0)
+    for halving in range(_HALVINGS + 1):
+        if not len(rows):
+            return
+        trial = np.clip(origin + step / 2**halving, lower[:, rows], upper[:, rows])
+        at_trial = residual(trial, rows)
+        trial_merit = np.square(at_trial).sum(axis=0)
+        finite = np.isfinite(trial_merit)
+        x[:, rows[finite]], values[:, rows[finite]] = trial[:, finite], at_trial[:, finite]
+        worse = ~(trial_merit < merit)
+        rows, origin, step, merit = rows[worse], origin[:, worse], step[:, worse], merit[worse]

@@ -1,0 +1,102 @@
+"""Operating points for a table of conditions."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from orcsim.arrays import Array
+from orcsim.batch import Batch
+from orcsim.components.pump import duty_point
+from orcsim.cycle import Cycle
+from orcsim.errors import InputError, unknown_name
+from orcsim.faults import parameter_factors
+from orcsim.fluids import Properties
+from orcsim.plant import Plant
+from orcsim.quantities import QUANTITIES
+from orcsim.status import FAILED, STATUSES
+
+# Columns that come along when a table that we wrote is fed back as conditions.
+_OUR_OWN_COLUMNS = {*QUANTITIES, "status", "label", "severity"}
+
+
+def solve(
+    plant: Plant,
+    conditions: pd.DataFrame | None = None,
+    faults: Mapping[str, ArrayLike] | None = None,
+    properties: Properties = "table",
+) -> pd.DataFrame:
+    """Find the plant's noise-free operating point for each row of `conditions`.
+
+    Parameters
+    ----------
+    plant : From `load_plant`.
+    conditions : Any of ``T_hf_su, m_hf, T_cf_su, m_cf`` in K and kg/s. The plant's nominal values
+        fill the rest. Without it, the one nominal point is solved.
+    faults : Severities in [0, 1) by fault name: a number, or one for each row, in row order.
+    properties : ``"table"`` for our splines, or ``"exact"`` for CoolProp itself.
+
+    Returns
+    -------
+    One row per row of `conditions`, in SI units and rpm. Outputs are NaN only where ``status``
+    names a reason why there is no operating point. ``attrs["notices"]`` lists the correlations
+    that were used outside their ranges.
+    """
+    if not isinstance(plant, Plant):
+        raise InputError(f"plant must be a Plant, not {plant!r:.40}. Pass it to load_plant first.")
+    conditions = pd.DataFrame(index=[0]) if conditions is None else pd.DataFrame(conditions)
+    inputs = _condition_arrays(plant, conditions)
+    inputs |= parameter_factors(faults or {}, len(conditions))
+    batch = Batch(Cycle(with_rated_pump(plant), properties), inputs).solve()
+    points = pd.DataFrame(batch.values.T, conditions.index, batch.columns, copy=False)
+    points["status"] = pd.array(list(STATUSES), dtype="str").take(batch.status)
+    points.attrs["notices"] = batch.notices()
+    return points
+
+
+def _condition_arrays(plant: Plant, conditions: pd.DataFrame) -> dict[str, Array]:
+    nominal = plant.nominal_conditions
+    for column in conditions.columns:
+        if column not in _OUR_OWN_COLUMNS:
+            raise unknown_name("condition", column, nominal)
+    if conditions.columns.has_duplicates:
+        raise InputError("The conditions name a column twice. Keep one of each.")
+    arrays = {}
+    for name, value in nominal.items():
+        try:
+            given = (
+                conditions[name].to_numpy(float, na_value=np.nan) if name in conditions else value
+            )
+        except (TypeError, ValueError):
+            unit = QUANTITIES[name].unit
+            raise InputError(f"The column {name} holds text. Give numbers in {unit}.") from None
+        arrays[name] = np.broadcast_to(given, len(conditions))
+    return arrays
+
+
+def nominal_batch(plant: Plant, purpose: str) -> Batch:
+    """The healthy plant at its nominal conditions, which `purpose` cannot do without."""
+    inputs = _condition_arrays(plant, pd.DataFrame(index=[0]))
+    batch = Batch(Cycle(plant, "table"), inputs, keep_evaluation=True).solve()
+    status = list(STATUSES)[batch.status[0]]
+    if status in FAILED:
+        raise InputError(
+            f"The plant has no operating point at its nominal conditions, which {purpose} needs "
+            f"({status}). {FAILED[status]}. Check source, sink and the sizes of the hardware."
+        )
+    return batch
+
+
+@lru_cache(maxsize=64)
+def with_rated_pump(plant: Plant) -> Plant:
+    """The plant, with a pump curve through its nominal point if its file gave none."""
+    if plant.pump.head is not None:
+        return plant
+    nominal = nominal_batch(plant, "a pump without flow and head").evaluation
+    flow, head = duty_point(
+        nominal.zones["evaporator"].m, nominal.points["cd_ex"], nominal.points["ev_su"].isobar.p
+    )
+    pump = plant.pump.model_copy(update={"flow": float(flow[0]), "head": float(head[0])})
+    return plant.model_copy(update={"pump": pump})

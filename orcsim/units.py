@@ -1,0 +1,79 @@
+"""Units at the edge: ``"90 degC"`` and ``20bar`` become SI numbers as a file is read."""
+
+import re
+from functools import cache
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+_NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
+# pint evaluates arithmetic, so only names with small powers are handed to it.
+_UNIT = re.compile(r"(?:1/)?(?:[^\W\d_]+(?:_[^\W\d_]+)*[23]?|[°%²³/()·* ]|(?:\^|\*\*)-?\d(?!\d))+")
+# pint reads C and F as coulomb and farad, and a hertz as a radian a second.
+_SPELLINGS = {"C": "degC", "F": "degF", "℃": "degC", "bara": "bar", "psia": "psi", "cc": "cm^3"}
+_RPM = {"Hz": 60.0, "1/s": 60.0, "1/min": 1.0, "RPM": 1.0}
+_GAUGE = {"barg", "psig", "bar(g)", "kPag"}
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+def to_unit(value: object, unit: str, *, difference: bool = False) -> object:
+    """Convert text such as ``"20 bar"`` to a number in `unit`; bare numbers pass unchanged."""
+    if isinstance(value, bool):
+        raise ValueError(f"{value} is not a number. Give a number in {unit or 'fractions of 1'}.")
+    if not isinstance(value, str):
+        return value
+    match = _NUMBER_AND_UNIT.fullmatch(value.strip().replace("−", "-"))
+    if match is None:
+        example = f"1.5 {unit}" if unit else "0.5"
+        raise ValueError(f"'{value}' is not a number. Write it like '{example}'.")
+    number, given = float(match[1]), _SPELLINGS.get(match[2], match[2])
+    if not given:
+        return number
+    if re.match(r"[,.']?\d", given) and not given.startswith("1/"):
+        raise ValueError(f"'{value}' is ambiguous. Use a decimal point and no thousands separator.")
+    if given in _GAUGE:
+        raise ValueError(f"'{value}' is a gauge pressure. Add the atmosphere and give it in bar.")
+    if unit == "rpm" and given in _RPM:
+        return number * _RPM[given]
+    return _convert(number, given, unit, difference)
+
+
+def _convert(number: float, given: str, unit: str, difference: bool) -> float:
+    wanted = f"Give it in {unit} or a like unit." if unit else "Give a fraction, or use %."
+    refusal = ValueError(f"the unit '{given}' does not fit here. {wanted}")
+    if len(given) > 40 or not _UNIT.fullmatch(given) or len(re.findall(r"\^|\*\*", given)) > 3:
+        raise refusal
+    spelt = re.sub(r"(?<=[a-zA-Z])([23])", r"^\1", given)
+    try:
+        quantity = _registry().Quantity(number, spelt)
+        if difference:
+            quantity = quantity - _registry().Quantity(0.0, spelt)
+        return float(quantity.to(unit).magnitude)
+    except Exception as error:  # pint's parser raises a dozen unrelated types.
+        raise refusal from error
+
+
+def in_unit(unit: str, *, difference: bool = False) -> BeforeValidator:
+    return BeforeValidator(lambda value: to_unit(value, unit, difference=difference))
+
+
+Number = Annotated[float, in_unit("")]
+Temperature = Annotated[float, in_unit("K")]
+TemperatureDifference = Annotated[float, in_unit("K", difference=True)]
+Pressure = Annotated[float, in_unit("Pa")]
+MassFlow = Annotated[float, in_unit("kg/s")]
+VolumeFlow = Annotated[float, in_unit("m^3/s")]
+Speed = Annotated[float, in_unit("rpm")]
+Length = Annotated[float, in_unit("m")]
+Area = Annotated[float, in_unit("m^2")]
+Volume = Annotated[float, in_unit("m^3")]
+Angle = Annotated[float, in_unit("degree")]
+Conductivity = Annotated[float, in_unit("W/(m*K)")]
+FilmCoefficient = Annotated[float, in_unit("W/(m^2*K)")]
+ThermalResistance = Annotated[float, in_unit("m^2*K/W")]

@@ -1,0 +1,69 @@
+"""First guesses for a large batch, by polynomials through a few solved rows.
+
+A guess only ever saves time: the caller still holds every row to the real equations.
+"""
+
+import math
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from orcsim.arrays import Array, Index
+
+ANCHORS = 400
+_MAX_TERMS = 130
+_MAX_DEGREE = 7
+
+
+def choose_anchors(inputs: Array) -> Index:
+    """Rows spread through the batch, with each input's extremes among them."""
+    # Multiples of the golden ratio never fall in step with a grid or a season.
+    spread = (np.arange(ANCHORS) * (math.sqrt(5) - 1) / 2 % 1 * inputs.shape[1]).astype(np.intp)
+    return np.unique(np.concatenate([spread, inputs.argmin(axis=1), inputs.argmax(axis=1)]))
+
+
+class WarmStart:
+    """The solution and its inverse Jacobian as functions of the inputs, shaped (inputs, rows)."""
+
+    def __init__(self, inputs: Array, solutions: Array, inverse_jacobians: Array) -> None:
+        low, high = inputs.min(axis=1, keepdims=True), inputs.max(axis=1, keepdims=True)
+        self._varies = (high > low)[:, 0]
+        self._centre = (high + low)[self._varies] / 2
+        self._half_width = (high - low)[self._varies] / 2
+        count, most = int(self._varies.sum()), min(_MAX_TERMS, inputs.shape[1] // 3)
+        degree = max(d for d in range(_MAX_DEGREE + 1) if d == 0 or math.comb(count + d, d) <= most)
+        terms = [
+            term
+            for d in range(degree + 1)
+            for term in combinations_with_replacement(range(count), d)
+        ]
+        position = {term: index for index, term in enumerate(terms)}
+        # Each monomial is an earlier one times one input.
+        self._recipe = [(position[term[:-1]], term[-1]) for term in terms[1:]]
+        self._unknowns = len(solutions)
+
+        basis = self._basis(inputs).T
+        kept = np.ones(len(basis), dtype=bool)
+        # One row near a limit would bend the whole fit, so the worst are dropped and it is redone.
+        for _ in range(3):
+            self._solution = np.linalg.lstsq(basis[kept], solutions.T[kept], rcond=1e-10)[0].T
+            miss = np.abs(self._solution @ basis.T - solutions).max(axis=0)
+            kept = miss <= max(8 * float(np.median(miss[kept])), 1e-5)
+        # A rough Jacobian is enough to correct a good guess.
+        rough = math.comb(count + min(degree, 3), count)
+        flat = inverse_jacobians.reshape(len(basis), -1)
+        self._inverse = np.linalg.lstsq(basis[kept, :rough], flat[kept], rcond=1e-10)[0].T
+
+    def __call__(self, inputs: Array) -> tuple[Array, Array]:
+        """Guesses shaped (k, rows), and inverse Jacobians shaped (k, k, rows)."""
+        basis = self._basis(inputs)
+        inverses = self._inverse @ basis[: self._inverse.shape[1]]
+        return self._solution @ basis, inverses.reshape(self._unknowns, self._unknowns, -1)
+
+    def _basis(self, inputs: Array) -> Array:
+        scaled = (inputs[self._varies] - self._centre) / self._half_width
+        basis = np.empty((len(self._recipe) + 1, inputs.shape[1]))
+        basis[0] = 1
+        for row, (earlier, variable) in enumerate(self._recipe, start=1):
+            np.multiply(basis[earlier], scaled[variable], out=basis[row])
+        return basis
