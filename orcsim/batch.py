@@ -52,8 +52,8 @@ class Batch:
         # Trial points may leave a fluid's range; their NaNs are expected, and are dealt with.
         with np.errstate(all="ignore"):
             self._allocate()
-            for name, rows in reversed(self._cycle.impossible(self._inputs).items()):
-                self.status[rows] = CODES[name]
+            for name, ruled_out in reversed(self._cycle.impossible(self._inputs).items()):
+                self.status[ruled_out] = CODES[name]
             for rows in self._groups():
                 self._solve_warm(rows)
             self._solve_cold(self._cycle, np.flatnonzero(self.status == _UNSOLVED))

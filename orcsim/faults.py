@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import AfterValidator
 
 from orcsim.arrays import Array
 from orcsim.errors import InputError, unknown_name
+from orcsim.units import Number
 
 
 @dataclass(frozen=True)
@@ -64,3 +67,7 @@ def parameter_factors(faults: Mapping[str, ArrayLike], rows: int) -> dict[str, A
         factor = factors.get(fault.parameter, 1.0) * (1 + fault.sign * values)
         factors[fault.parameter] = np.broadcast_to(factor, rows)
     return factors
+
+
+FaultName = Annotated[str, AfterValidator(check_fault)]
+Severity = Annotated[Number, AfterValidator(lambda value: float(check_severity(value)))]

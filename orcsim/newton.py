@@ -39,7 +39,7 @@ def inverse_jacobians(
     moved = x[:, None, :] + np.eye(k)[:, :, None] * step[None]
     changed = residual(moved.reshape(k, k * n), np.tile(rows, k)).reshape(k, k, n)
     jacobians = np.moveaxis((changed - at_x[:, None, :]) / step[None], -1, 0)
-    regular = np.isfinite(jacobians).all(axis=(1, 2))
+    regular = np.asarray(np.isfinite(jacobians).all(axis=(1, 2)))
     regular[regular] = np.abs(np.linalg.det(jacobians[regular])) > 1e-200
     inverses = np.full_like(jacobians, np.nan)
     inverses[regular] = np.linalg.inv(jacobians[regular])

@@ -12,19 +12,12 @@ from orcsim.components.plate_exchanger import PlateExchanger
 from orcsim.components.pump import CentrifugalPump
 from orcsim.fluids import exact_fluid, exact_liquid
 from orcsim.fluids.names import secondary_fluid_name, working_fluid_name
-from orcsim.spec import Spec
+from orcsim.spec import Document, Spec
 from orcsim.units import MassFlow, Pressure, Temperature, TemperatureDifference
 
-FORMAT_VERSION = 1
 # The highest pressure at the expander, over the critical one. It leaves room for the
 # evaporator's pressure drop within the range of the fluid's properties.
 MAX_REDUCED_PRESSURE = 0.95
-
-
-def _readable(version: int) -> int:
-    if version > FORMAT_VERSION:
-        raise ValueError(f"this orcfdd reads up to {FORMAT_VERSION}, not {version}. Upgrade it.")
-    return version
 
 
 class Secondary(Spec):
@@ -71,10 +64,9 @@ AnyExchanger = Annotated[
 ]
 
 
-class Plant(Spec):
+class Plant(Document):
     """An organic Rankine cycle plant: its hardware, controls and nominal conditions."""
 
-    format_version: Annotated[int, Field(ge=1), AfterValidator(_readable)] = FORMAT_VERSION
     fluid: Annotated[str, AfterValidator(working_fluid_name)]
     source: Secondary
     sink: Secondary

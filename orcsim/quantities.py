@@ -1,5 +1,6 @@
 """The glossary: every column that the simulator or the instruments give."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 
@@ -51,6 +52,10 @@ QUANTITIES: dict[str, Quantity] = {
     "pressure_ratio": Quantity("1", "Pressure ratio of the expander"),
     "eta_exp": Quantity("1", "Expander shaft power over the isentropic power"),
     "eta_pp": Quantity("1", "Isentropic power over the pump's shaft power"),
-    "UA_ev": Quantity("W/K", "Evaporator duty over its log-mean difference to saturation"),
-    "UA_cd": Quantity("W/K", "Condenser duty over its log-mean difference to saturation"),
+    "UA_ev": Quantity("W/K", "Conductance of the evaporator, summed over its zones"),
+    "UA_cd": Quantity("W/K", "Conductance of the condenser, summed over its zones"),
 }
+
+
+def sensors_among(columns: Iterable[str]) -> list[str]:
+    return [name for name in columns if name in QUANTITIES and QUANTITIES[name].sensor]

@@ -1,15 +1,16 @@
 """The base of everything that people write in YAML, and errors that they can act on."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Self
 
 import yaml
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from orcsim.errors import InputError, unknown_name
 from orcsim.resources import shipped
 
+FORMAT_VERSION = 1
 MAX_YAML_BYTES = 1_000_000
 
 
@@ -46,6 +47,23 @@ class Spec(BaseModel):
         if not path.exists() and not path.suffix and len(path.parts) == 1:
             raise unknown_name(group, source, names)
         return cls.parse(read_yaml(path), str(source))
+
+
+class Document(Spec):
+    """A specification that is a file of its own, in a format that has a version."""
+
+    format_version: int = Field(default=FORMAT_VERSION, ge=1)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _is_readable(cls, data: Any, validate: Callable[[Any], Self]) -> Self:
+        # This comes first, or a newer format's new keys would be taken for misspellings.
+        version = data.get("format_version") if isinstance(data, Mapping) else None
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise ValueError(
+                f"this orcfdd reads format_version {FORMAT_VERSION}, not {version}. Upgrade it."
+            )
+        return validate(data)
 
 
 def _describe(problem: Mapping[str, Any]) -> str:

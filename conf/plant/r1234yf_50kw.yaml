@@ -5,7 +5,7 @@ source: {fluid: Water, T: 90 degC, m: 12.5 kg/s, p: 4 bar}
 sink: {fluid: Water, T: 10 degC, m: 22.5 kg/s, p: 2 bar}
 control: {superheat: 7 K, subcooling: 2 K}
 expander: {swept_volume: 574 cm^3, speed: 3000 rpm, filling_factor: 0.95, eta_isentropic: 0.7}
-pump: {eta_isentropic: 0.7, speed: 2400 rpm}
+pump: {eta_isentropic: 0.7, speed: 2400 rpm, flow: 3.5 L/s, head: 152 m}
 evaporator:  # SWEP B439
   plates: 220
   length: 854 mm

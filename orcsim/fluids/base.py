@@ -165,4 +165,4 @@ class Liquid(ABC):
         return self._transport(np.clip(T, self.T_min, self.T_max))
 
     def _end_cp(self, excess: Array) -> Array:
-        return np.where(excess < 0, *self.cp_ends)
+        return np.where(excess < 0, self.cp_ends[0], self.cp_ends[1])

@@ -16,7 +16,7 @@ def _listed(key: str) -> list[str]:
 
 @cache
 def _working_fluids() -> dict[str, str]:
-    names = {}
+    names: dict[str, str] = {}
     for name in _listed("FluidsList"):
         # Aliases are joined by commas, which chemical names contain too.
         aliases = get_fluid_param_string(name, "aliases").split(",")

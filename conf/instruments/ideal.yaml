@@ -1,0 +1,2 @@
+# No error.
+format_version: 1

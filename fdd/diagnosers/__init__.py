@@ -1,0 +1,6 @@
+"""Diagnosers: scikit-learn classifiers from features to a verdict."""
+
+from fdd.diagnosers.hybrid import Hybrid
+from fdd.diagnosers.svm import SVM, ReliefSVM
+
+__all__ = ["SVM", "Hybrid", "ReliefSVM"]

@@ -1,0 +1,130 @@
+"""Residuals against healthy behaviour, into a classifier that holds at other severities."""
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.linear_model import LogisticRegression
+from sklearn.utils import check_random_state
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from fdd.columns import Array, Index, Labels, Selection, find_healthy, input_names
+from fdd.errors import InputError
+from fdd.features.residuals import PlantModel, Residuals
+from fdd.trend import Trend
+from fdd.whitening import whitening_matrix
+
+# The multiples of its training severity at which each fault is imagined.
+_SCALES = np.geomspace(1 / 32, 8, 33)
+_COPIES = 1500
+
+
+class Hybrid(ClassifierMixin, BaseEstimator):
+    """Classify whitened residuals, having imagined each fault at other severities too.
+
+    The direction of the residuals names a fault; their length only gives its severity. So each
+    fault's signature is stretched and shrunk, noise like the real rows' is added, and the
+    classifier learns from those copies as well as from the real rows.
+
+    Parameters
+    ----------
+    conditions, plant_model, healthy_label : As for `fdd.features.Residuals`.
+    margin : A copy must lie this many standard deviations of the scatter away from healthy and
+        from every other fault's direction. Less finds smaller faults, and raises more false alarms.
+    classifier : Any scikit-learn classifier; by default a logistic regression.
+    """
+
+    def __init__(
+        self,
+        conditions: Selection = (),
+        *,
+        plant_model: PlantModel | None = None,
+        healthy_label: Any = None,
+        margin: float = 5.0,
+        classifier: Any = None,
+        random_state: Any = 0,
+    ) -> None:
+        self.conditions = conditions
+        self.plant_model = plant_model
+        self.healthy_label = healthy_label
+        self.margin = margin
+        self.classifier = classifier
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        values, labels = validate_data(self, X, y, dtype=np.float64)
+        check_classification_targets(labels)
+        self.classes_, codes = np.unique(labels, return_inverse=True)
+        if len(self.classes_) < 2:
+            raise InputError("The training rows hold one class. A classifier needs two or more.")
+        healthy = self.classes_.tolist().index(find_healthy(labels, self.healthy_label))
+        self.residuals_ = Residuals(
+            self.conditions, plant_model=self.plant_model, healthy_label=healthy
+        ).fit(self._named(values), codes)
+        residuals = np.asarray(self.residuals_.transform(self._named(values)))
+
+        # A fault's signature changes with the conditions; what is left over is noise.
+        conditions, scatter = values[:, self.residuals_.conditions_], np.empty_like(residuals)
+        signatures = np.empty_like(residuals)
+        for code in range(len(self.classes_)):
+            rows = codes == code
+            trend = Trend(conditions[rows], residuals[rows], max_degree=2)
+            signatures[rows], scatter[rows] = trend.predict(conditions[rows]), trend.leftover
+        self.whitening_ = whitening_matrix(scatter, values[:, self.residuals_.responses_])
+
+        copies, copy_codes = self._imagine(signatures @ self.whitening_, codes, healthy)
+        training = np.vstack([residuals @ self.whitening_, copies])
+        default = LogisticRegression(C=0.1, class_weight="balanced", max_iter=2000)
+        self.classifier_ = default if self.classifier is None else clone(self.classifier)
+        self.classifier_.fit(training, np.concatenate([codes, copy_codes]))
+        return self
+
+    def predict(self, X: ArrayLike) -> Labels:
+        white = self._whitened(X)
+        return self.classes_[self.classifier_.predict(white)]
+
+    @available_if(lambda self: self.classifier is None or hasattr(self.classifier, "predict_proba"))
+    def predict_proba(self, X: ArrayLike) -> Array:
+        white = self._whitened(X)
+        return self.classifier_.predict_proba(white)
+
+    def _whitened(self, X: ArrayLike) -> Array:
+        check_is_fitted(self)
+        values = validate_data(self, X, reset=False, dtype=np.float64)
+        return np.asarray(self.residuals_.transform(self._named(values))) @ self.whitening_
+
+    def _named(self, values: Array) -> pd.DataFrame:
+        return pd.DataFrame(values, columns=input_names(self))
+
+    def _imagine(
+        self, signatures: Array, codes: Index, healthy: int
+    ) -> tuple[Array, Index]:
+        """As many copies of each class, the faults' spread over the severities that are clear."""
+        rng = check_random_state(self.random_state)
+        means = np.array([signatures[codes == code].mean(0) for code in range(len(self.classes_))])
+        copies = []
+        for code in range(len(means)):
+            scales = np.ones(1) if code == healthy else self._clear_scales(means, code, healthy)
+            own = rng.choice(np.flatnonzero(codes == code), _COPIES)
+            # The mildest copies set the boundary, so they get the most weight.
+            weights = 1 / scales
+            stretch = rng.choice(scales, (_COPIES, 1), p=weights / weights.sum())
+            noise = rng.standard_normal((_COPIES, signatures.shape[1]))
+            copies.append(stretch * signatures[own] + noise)
+        return np.vstack(copies), np.repeat(np.arange(len(means)), _COPIES)
+
+    def _clear_scales(self, means: Array, code: int, healthy: int) -> Array:
+        """1, and the scales that could not be taken for healthy or for another fault.
+
+        Two grades of one fault share a direction, so neither is stretched into the other.
+        """
+        points = _SCALES[:, None] * means[code]
+        clear = np.linalg.norm(points, axis=1) >= self.margin
+        for other in np.delete(means, [code, healthy], axis=0):
+            along = np.maximum(points @ other / max(other @ other, 1e-300), 0)
+            clear &= np.linalg.norm(points - along[:, None] * other, axis=1) >= self.margin
+        return np.union1d(_SCALES[clear], [1.0])

@@ -1,0 +1,172 @@
+"""The support vector machine of Hernández et al., with and without Relief."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.ndimage import uniform_filter
+from sklearn import config_context
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC
+from sklearn.utils import check_scalar
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from fdd.columns import Array, Index, Labels, capped_rows
+from fdd.errors import InputError
+from fdd.features.relief import ranked, relief_weights
+from fdd.folds import smallest_class, stratified_folds
+
+Grid = float | Sequence[float]
+C_GRID = (0.01, 0.1, 1.0, 10.0, 100.0, 1000.0)
+GAMMA_GRID = (0.001, 0.01, 0.1, 1.0, 10.0, 100.0)
+
+
+def _grid(values: Grid, name: str) -> Array:
+    try:
+        grid = np.unique(np.asarray(values, dtype=float))
+    except (TypeError, ValueError):
+        grid = np.empty(0)
+    if not len(grid) or not (np.isfinite(grid) & (grid > 0)).all():
+        raise InputError(f"{name} is {values!r}. Give a positive number, or a list of them.")
+    return grid
+
+
+class SVM(ClassifierMixin, BaseEstimator):
+    """A standardised, one-against-one SVM with a radial kernel, tuned by grid search.
+
+    Parameters
+    ----------
+    C, gamma : The values to try. Balanced accuracy over the folds decides.
+    folds : Of the cross-validation; fewer where a class has fewer rows or runs.
+    search_rows, max_rows : The most rows that the search and the final fit use, sampled by class.
+
+    Attributes
+    ----------
+    C_, gamma_ : The values chosen.
+    grid_scores_ : Mean balanced accuracy over the folds, by sorted C and gamma.
+    """
+
+    def __init__(
+        self,
+        C: Grid = C_GRID,
+        gamma: Grid = GAMMA_GRID,
+        *,
+        folds: int = 5,
+        search_rows: int = 600,
+        max_rows: int = 10_000,
+        random_state: Any = 0,
+    ) -> None:
+        self.C = C
+        self.gamma = gamma
+        self.folds = folds
+        self.search_rows = search_rows
+        self.max_rows = max_rows
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
+        """Rows that share a value of `groups` stay on one side of every fold."""
+        check_scalar(self.folds, "folds", (int, np.integer), min_val=2)
+        values, labels = validate_data(self, X, y, dtype=np.float64)
+        check_classification_targets(labels)
+        self.classes_, codes = np.unique(labels, return_inverse=True)
+        if len(self.classes_) < 2:
+            raise InputError("The training rows hold one class. A classifier needs two or more.")
+        Cs, gammas = _grid(self.C, "C"), _grid(self.gamma, "gamma")
+
+        rows = capped_rows(codes, self.search_rows, self.random_state)
+        runs = None if groups is None else np.asarray(groups)[rows]
+        scores = self._search(values[rows], codes[rows], runs, Cs, gammas)
+        # Easy data give a plateau of equal scores, whose middle is safer than its edge.
+        sturdiness = scores + 1e-6 * uniform_filter(scores, (1, 3, 3), mode="constant")
+        subset, row, column = np.unravel_index(np.argmax(sturdiness), scores.shape)
+        self.C_, self.gamma_, self.grid_scores_ = Cs[row], gammas[column], scores[subset]
+
+        rows = capped_rows(codes, self.max_rows, self.random_state)
+        self.kept_ = self._subsets(values[rows], codes[rows])[subset]
+        kept = values[np.ix_(rows, self.kept_)]
+        self.scaler_ = StandardScaler().fit(kept)
+        self.svc_ = _machine(self.C_, self.gamma_).fit(self._scaled(values[rows]), codes[rows])
+        return self
+
+    def predict(self, X: ArrayLike) -> Labels:
+        check_is_fitted(self)
+        values = validate_data(self, X, reset=False, dtype=np.float64)
+        return self.classes_[self.svc_.predict(self._scaled(values))]
+
+    def _scaled(self, values: Array) -> Array:
+        return (values[:, self.kept_] - self.scaler_.mean_) / self.scaler_.scale_
+
+    def _subsets(self, X: Array, codes: Index) -> list[Index]:
+        """The sets of columns for the search to choose from, found from these rows alone."""
+        return [np.arange(X.shape[1])]
+
+    def _search(
+        self, X: Array, codes: Index, groups: Labels | None, Cs: Array, gammas: Array
+    ) -> Array:
+        """Scores by subset, C and gamma. GridSearchCV would refit Relief for every cell."""
+        smallest, units = smallest_class(codes, groups)
+        if units < 2:
+            raise InputError(
+                f"The class '{self.classes_[smallest]}' has one training "
+                f"{'row' if groups is None else 'group'}, too few for the folds of the grid "
+                "search. Add more of it, or leave the class out."
+            )
+        scores = []
+        for train, test in stratified_folds(codes, groups, min(self.folds, units), self.random_state):
+            if len(np.unique(codes[train])) < 2:
+                continue
+            scaler = StandardScaler().fit(X[train])
+            scaled = (X - scaler.mean_) / scaler.scale_
+            weights = 1 / np.bincount(codes[test])[codes[test]]
+            subsets = self._subsets(X[train], codes[train])
+            with config_context(assume_finite=True, skip_parameter_validation=True):
+                for columns, C, gamma in product(subsets, Cs, gammas):
+                    machine = _machine(C, gamma).fit(scaled[np.ix_(train, columns)], codes[train])
+                    right = machine.predict(scaled[np.ix_(test, columns)]) == codes[test]
+                    scores.append(np.average(right, weights=weights))
+        return np.reshape(scores, (-1, len(subsets), len(Cs), len(gammas))).mean(axis=0)
+
+
+def _machine(C: float, gamma: float) -> SVC:
+    return SVC(C=C, gamma=gamma, kernel="rbf", class_weight="balanced")
+
+
+class ReliefSVM(SVM):
+    """`SVM` on the `k` columns to which ReliefF gives the most weight.
+
+    A list of `k` is searched with C and gamma. Relief is fitted afresh inside each fold, on at
+    most `relief_rows` rows. ``kept_`` holds the positions of the columns finally chosen.
+    """
+
+    def __init__(
+        self,
+        k: int | Sequence[int] = (3, 6),
+        C: Grid = C_GRID,
+        gamma: Grid = GAMMA_GRID,
+        *,
+        neighbours: int = 10,
+        relief_rows: int = 300,
+        folds: int = 5,
+        search_rows: int = 600,
+        max_rows: int = 10_000,
+        random_state: Any = 0,
+    ) -> None:
+        self.k = k
+        self.neighbours = neighbours
+        self.relief_rows = relief_rows
+        super().__init__(
+            C,
+            gamma,
+            folds=folds,
+            search_rows=search_rows,
+            max_rows=max_rows,
+            random_state=random_state,
+        )
+
+    def _subsets(self, X: Array, codes: Index) -> list[Index]:
+        weights = relief_weights(X, codes, self.neighbours, self.relief_rows, self.random_state)
+        return [ranked(weights, X)[: int(np.ceil(k))] for k in _grid(self.k, "k")]

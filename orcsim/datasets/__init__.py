@@ -1,0 +1,1 @@
+"""Simulated data: rows of readings, with or without their labels."""

@@ -1,0 +1,62 @@
+"""How the weather and the load vary from row to row."""
+
+from collections.abc import Mapping
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from orcsim.arrays import Array
+from orcsim.spec import Spec
+from orcsim.units import MassFlow, Temperature, TemperatureDifference
+
+
+class _Spread(Spec):
+    """Normal about `mean`, which defaults to the plant's nominal value; or uniform."""
+
+    mean: float | None = None
+    sd: float = 0
+    low: float | None = None
+    high: float | None = None
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if (self.low is None) != (self.high is None) or (self.low or 0) > (self.high or 0):
+            raise ValueError("a uniform spread needs both low and high, in that order.")
+        return self
+
+    def draw(self, nominal: float, rows: int, rng: np.random.Generator) -> Array:
+        if self.low is not None and self.high is not None:
+            return rng.uniform(self.low, self.high, rows)
+        return rng.normal(nominal if self.mean is None else self.mean, self.sd, rows)
+
+
+class TemperatureSpread(_Spread):
+    mean: Temperature | None = Field(default=None, gt=0)
+    sd: TemperatureDifference = Field(default=0, ge=0)
+    low: Temperature | None = Field(default=None, gt=0)
+    high: Temperature | None = Field(default=None, gt=0)
+
+
+class FlowSpread(_Spread):
+    mean: MassFlow | None = Field(default=None, gt=0)
+    sd: MassFlow = Field(default=0, ge=0)
+    low: MassFlow | None = Field(default=None, gt=0)
+    high: MassFlow | None = Field(default=None, gt=0)
+
+
+class Conditions(Spec):
+    """The spread of each condition. They are drawn independently."""
+
+    T_hf_su: TemperatureSpread = TemperatureSpread()
+    m_hf: FlowSpread = FlowSpread()
+    T_cf_su: TemperatureSpread = TemperatureSpread()
+    m_cf: FlowSpread = FlowSpread()
+
+    def draw(
+        self, nominal: Mapping[str, float], rows: int, rng: np.random.Generator
+    ) -> pd.DataFrame:
+        return pd.DataFrame(
+            {name: getattr(self, name).draw(value, rows, rng) for name, value in nominal.items()}
+        )
