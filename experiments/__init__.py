@@ -1,0 +1,1 @@
+"""Experiments: they join the simulator to the diagnosers, and configure, track and report."""

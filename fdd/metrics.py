@@ -4,7 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 
-def score_verdicts(truth: ArrayLike, verdicts: ArrayLike, healthy: object = None) -> dict[str, float]:
+def score_verdicts(
+    truth: ArrayLike, verdicts: ArrayLike, healthy: object = None
+) -> dict[str, float]:
     """Balanced accuracy, accuracy, macro F1 and each class's recall.
 
     Averages run over the classes in `truth`. Given the `healthy` label there are two more: the

@@ -20,6 +20,8 @@ def _pressure(meaning: str) -> Quantity:
     return Quantity("Pa", meaning, "pressure")
 
 
+CONDITIONS = ("T_hf_su", "m_hf", "T_cf_su", "m_cf")
+
 QUANTITIES: dict[str, Quantity] = {
     "T_hf_su": _temperature("Source supply"),
     "T_hf_ex": _temperature("Source exhaust"),

@@ -100,9 +100,7 @@ class Hybrid(ClassifierMixin, BaseEstimator):
     def _named(self, values: Array) -> pd.DataFrame:
         return pd.DataFrame(values, columns=input_names(self))
 
-    def _imagine(
-        self, signatures: Array, codes: Index, healthy: int
-    ) -> tuple[Array, Index]:
+    def _imagine(self, signatures: Array, codes: Index, healthy: int) -> tuple[Array, Index]:
         """As many copies of each class, the faults' spread over the severities that are clear."""
         rng = check_random_state(self.random_state)
         means = np.array([signatures[codes == code].mean(0) for code in range(len(self.classes_))])

@@ -116,7 +116,9 @@ class SVM(ClassifierMixin, BaseEstimator):
                 "search. Add more of it, or leave the class out."
             )
         scores = []
-        for train, test in stratified_folds(codes, groups, min(self.folds, units), self.random_state):
+        for train, test in stratified_folds(
+            codes, groups, min(self.folds, units), self.random_state
+        ):
             if len(np.unique(codes[train])) < 2:
                 continue
             scaler = StandardScaler().fit(X[train])

@@ -29,7 +29,9 @@ def read_cells(text: str, notes: list[str]) -> pd.DataFrame:
     header = _header_line(rows[delimiter])
     names = [tidy_name(name) for name in rows[delimiter][header]]
     if len(names) > MAX_COLUMNS:
-        raise InputError(f"It has {len(names)} columns, over the limit of {MAX_COLUMNS}. Drop some.")
+        raise InputError(
+            f"It has {len(names)} columns, over the limit of {MAX_COLUMNS}. Drop some."
+        )
     if any(line.strip(delimiter + " ") for line in lines[:header]):
         notes.append(f"The header is on line {header + 1}; the text above it was skipped.")
 

@@ -65,7 +65,9 @@ def read_table(
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     except InputError as error:
         raise InputError(f"Cannot read {path}. {error}") from None
-    return Table(pd.DataFrame({name: numbers.get(name, rows[name]) for name in rows.columns}), notes)
+    return Table(
+        pd.DataFrame({name: numbers.get(name, rows[name]) for name in rows.columns}), notes
+    )
 
 
 def _read_parquet(path: Path) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """A measuring campaign: independent, labelled rows from one instrumented plant."""
 
 import hashlib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,6 +18,8 @@ from orcsim.quantities import QUANTITIES, sensors_among
 from orcsim.solver import solve
 
 HEALTHY = "healthy"
+# Without its count of rows, a notice reads the same for every batch.
+_ROW_COUNT = re.compile(r", on \d+ of \d+ rows")
 
 
 def generator(seed: int, *purpose: object) -> np.random.Generator:
@@ -41,7 +44,9 @@ class Campaign:
             sensors_among(QUANTITIES), generator(self.seed, "offsets")
         )
 
-    def measure(self, batch: str, labels: Sequence[str], severity: float, rows: int) -> pd.DataFrame:
+    def measure(
+        self, batch: str, labels: Sequence[str], severity: float, rows: int
+    ) -> pd.DataFrame:
         """`rows` rows of each class: readings, calculated values, status, label and severity.
 
         A class's rows depend on the seed, the name of the `batch`, its label, `severity` and
@@ -60,5 +65,5 @@ class Campaign:
         table = with_calculated(self.plant, readings, self.properties).assign(
             status=points["status"], label=label, severity=severity * (label != HEALTHY)
         )
-        table.attrs["notices"] = points.attrs["notices"]
+        table.attrs["notices"] = [_ROW_COUNT.sub("", line) for line in points.attrs["notices"]]
         return table

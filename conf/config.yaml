@@ -1,0 +1,13 @@
+defaults:
+  - plant: r1234yf_50kw
+  - instruments: standard
+  - task: standard
+  - dataset: labelled
+  - paper: null
+  - _self_
+
+seed: 0
+properties: table  # or exact, which calls CoolProp
+tracking:
+  enabled: true
+  experiment: orcfdd

@@ -1,0 +1,3 @@
+# Linear discriminant analysis.
+_target_: sklearn.discriminant_analysis.LinearDiscriminantAnalysis
+_features_: sensors

@@ -1,0 +1,2 @@
+# Every raw reading and every calculated value.
+_target_: fdd.features.Columns

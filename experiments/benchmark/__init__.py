@@ -1,0 +1,1 @@
+"""Comparing diagnosers on the same rows."""

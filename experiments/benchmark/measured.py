@@ -1,0 +1,87 @@
+"""A task whose rows come from a user's table: folds, or the user's own split."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from experiments.benchmark.labelled_table import TableRequest, read_labelled
+from experiments.benchmark.task import Rows, Split
+from experiments.config.settings import Settings, TableTask
+from experiments.wording import listed
+from fdd import InputError
+from fdd.columns import Index, Labels
+from fdd.folds import smallest_class, stratified_folds
+
+
+class Measurements:
+    """Every row is tested once for each seed, by diagnosers that never saw it or its group."""
+
+    def __init__(self, request: TableRequest, settings: Settings, spec: TableTask) -> None:
+        table = read_labelled(request)
+        self.name, self.context = request.path.stem, table.context
+        self.rows, self._notes = table.rows, list(table.notes)
+        self._seeds, self._folds = settings.replicates(spec.seeds), spec.folds
+        self._given: tuple[Index, Index] | None = None
+        if table.split is not None:
+            self._given = self._check_split(table.split, request)
+            how = f"Trained on {len(self._given[0])} rows and tested on {len(self._given[1])}"
+        else:
+            self._check_classes(request)
+            by = f" that keep each '{request.group}' together" if request.group else ""
+            how = f"{spec.folds} folds{by}, drawn afresh for each seed"
+        self.split_count = len(self._seeds) * (1 if self._given else spec.folds)
+        rows, columns = self.rows.readings.shape
+        self.description = (
+            f"{request.path.name}: {rows} rows, {columns} columns of readings, "
+            f"{len(set(self.rows.labels))} classes. {how}."
+        )
+
+    def splits(self) -> Iterator[Split]:
+        rows = self.rows
+        for seed in self._seeds:
+            folds = (
+                [self._given]
+                if self._given
+                else stratified_folds(rows.labels, rows.groups, self._folds, seed % 2**32)
+            )
+            for train, test in folds:
+                medians = rows.readings.iloc[train].median().fillna(0)
+                filled: Rows = replace(rows, readings=rows.readings.fillna(medians))
+                yield Split(seed, filled[train], filled[test], notes=self._notes)
+
+    def _check_classes(self, request: TableRequest) -> None:
+        label, count = smallest_class(self.rows.labels, self.rows.groups)
+        # Tuning splits the training rows again, and needs two of each class.
+        if count < (needed := max(self._folds, 6 - self._folds)):
+            unit = f"values of '{request.group}'" if request.group else "rows"
+            fewer = f", set task.folds={count}" if count >= 3 else ""
+            raise InputError(
+                f"The class '{label}' is too small for {self._folds} folds: it needs {needed} "
+                f"{unit}, and has {count}. Add more of it{fewer}, or remove its rows."
+            )
+        if request.group is None:
+            self._notes.append(
+                "Rows were dealt into folds one by one. If they come in runs or days, neighbours "
+                "resemble each other and these scores are too high: name the run with --group."
+            )
+
+    def _check_split(self, split: Labels, request: TableRequest) -> tuple[Index, Index]:
+        sides = np.array([side.casefold().removesuffix("ing") for side in split])
+        if set(sides) != {"train", "test"}:
+            raise InputError(
+                f"The column '{request.split}' holds {listed(sorted(set(split)))}. For --split it "
+                "must hold 'train' and 'test', and nothing else."
+            )
+        train, test = self.rows[sides == "train"], self.rows[sides == "test"]
+        if train.groups is not None and test.groups is not None:
+            for shared in sorted(set(train.groups) & set(test.groups)):
+                raise InputError(
+                    f"'{request.group}' {shared} has both training and test rows, which would "
+                    "flatter every score. Put each on one side, or give each its own name."
+                )
+        if len(set(train.labels)) < 2:
+            raise InputError("The training rows hold one class. Mark more classes as 'train'.")
+        if unseen := sorted(set(test.labels) - set(train.labels)):
+            self._notes.append(f"No training row is {listed(unseen)}, so none can be recognised.")
+        return np.flatnonzero(sides == "train"), np.flatnonzero(sides == "test")

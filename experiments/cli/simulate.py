@@ -1,0 +1,37 @@
+"""``orcfdd simulate``."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from experiments.cli import options
+
+
+def simulate(
+    out: Annotated[Path, Option(metavar="FILE", help="A name that ends in .csv or .parquet.")],
+    overrides: options.Overrides = None,
+    plant: options.PlantFile = None,
+    config_dir: options.ConfigFolders = None,
+    as_json: options.Json = False,
+) -> None:
+    """Write a simulated data set, labelled or unlabelled.
+
+    \b
+    orcfdd simulate --out data.csv
+    orcfdd simulate dataset.rows=2000 'dataset.severities=[0.05,0.2]' --out data.parquet
+    orcfdd simulate dataset=unlabelled seed=3 --out blind.csv
+    """
+    from experiments.cli.terminal import print_json, progress, say
+    from experiments.config.plan import make_plans
+    from experiments.datasets import write_dataset
+
+    (plan,) = make_plans(overrides or [], folders=config_dir or (), flags={"plant": plant})
+    written = write_dataset(plan, out, progress)
+    if as_json:
+        print_json(vars(written))
+        return
+    for notice in written.notices:
+        say(notice)
+    statuses = ", ".join(f"{name}: {count}" for name, count in written.statuses.items())
+    print(f"Wrote {written.rows} rows ({statuses}) to {', '.join(map(str, written.files))}")

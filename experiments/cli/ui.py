@@ -1,0 +1,31 @@
+"""``orcfdd ui``."""
+
+from typing import Annotated
+
+from typer import Option
+
+
+def ui(
+    port: Annotated[int, Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 5000,
+) -> None:
+    """Open MLflow on the runs, for this machine alone."""
+    import os
+    import sys
+
+    from experiments import tracking
+
+    uri = tracking.tracking_uri()
+    if uri.startswith(("http://", "https://")):
+        print(f"Runs go to a server that has its own pages: {tracking.without_password(uri)}")
+        return
+    store = tracking.local_store(uri)
+    if store is not None and not store.exists():
+        from orcsim import InputError
+
+        raise InputError(
+            f"There are no runs at {store}. Go to the folder in which you ran 'orcfdd run', or "
+            "set MLFLOW_TRACKING_URI."
+        )
+    print(f"MLflow is starting at http://127.0.0.1:{port} (Ctrl-C stops it).", flush=True)
+    environment = tracking.offline_environment() | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    os.execve(sys.executable, tracking.ui_command(port), environment)

@@ -1,0 +1,1 @@
+"""From a command line to validated settings, by way of Hydra."""

@@ -1,0 +1,88 @@
+"""Hydra's override grammar, and the sweeps that it can express."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice, product
+from typing import Any
+
+from hydra.core.override_parser import types
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.errors import HydraException
+
+from orcsim import InputError
+
+MAX_SWEEP = 10_000
+
+
+@dataclass(frozen=True)
+class Override:
+    """A key with one value or, in a sweep, several. With none, the key is to be deleted."""
+
+    key: str
+    values: tuple[Any, ...]
+
+
+def parse_overrides(arguments: Sequence[str], *, multirun: bool) -> list[Override]:
+    overrides = [_parse(argument) for argument in arguments]
+    for argument, override in zip(arguments, overrides, strict=True):
+        if len(override.values) > 1 and not multirun:
+            values = argument.partition("=")[2]
+            raise InputError(
+                f"'{argument}' is a sweep, which only 'orcfdd run -m' makes. For a list write "
+                f"'{override.key}=[{values}]'; for a decimal, use a point."
+            )
+    # As in Hydra, the last word on a key counts.
+    return list({override.key: override for override in overrides}.values())
+
+
+def combinations(overrides: Sequence[Override]) -> list[list[Override]]:
+    """Every way to take one value of each override."""
+    choices = [
+        [Override(item.key, (value,)) for value in item.values] or [item] for item in overrides
+    ]
+    if (count := math.prod(map(len, choices))) > MAX_SWEEP:
+        raise InputError(f"The sweep has {count} points, over the limit of {MAX_SWEEP}. Split it.")
+    return [list(choice) for choice in product(*choices)]
+
+
+def _parse(argument: str) -> Override:
+    key, equals, value = argument.partition("=")
+    if not equals and not key.startswith("~"):
+        raise InputError(f"'{argument}' is no override. Write KEY=VALUE, as in seed=1.")
+    attempts = [argument]
+    # The grammar refuses R1233zd(E) and 90°C, which can only be meant as text.
+    if not value.startswith(("[", "{", "'", '"', "range(", "choice(")):
+        quoted = (types.QuotedString(part, types.Quote.single) for part in value.split(","))
+        attempts.append(f"{key}={','.join(part.with_quotes() for part in quoted)}")
+    for attempt in attempts:
+        try:
+            parsed = OverridesParser.create().parse_overrides([attempt])[0]
+        except HydraException:
+            continue
+        return Override(parsed.key_or_group, _values(parsed, argument))
+    raise InputError(
+        f"Cannot read the override '{argument}'. Write KEY=VALUE or KEY=[A,B], close every "
+        "bracket, and put quotes round list items that hold spaces, accents or brackets."
+    )
+
+
+def _values(parsed: types.Override, argument: str) -> tuple[Any, ...]:
+    if parsed.is_delete():
+        return ()
+    if not parsed.is_sweep_override():
+        return (parsed.value(),)
+    if not (parsed.is_choice_sweep() or parsed.is_range_sweep()):
+        raise InputError(f"'{argument}' has no fixed values. List them, or use range(...).")
+    values = tuple(islice(parsed.sweep_iterator(), MAX_SWEEP + 1))
+    if not 0 < len(values) <= MAX_SWEEP:
+        raise InputError(f"'{argument}' must give from 1 to {MAX_SWEEP} values.")
+    return tuple(map(_plain, values))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return value.text if isinstance(value, types.QuotedString) else value

@@ -1,0 +1,183 @@
+"""The comparisons that a command line asks for."""
+
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from experiments.config.library import Library, is_file_name
+from experiments.config.overrides import Override, combinations, parse_overrides
+from experiments.config.settings import Settings, as_list
+from experiments.config.targets import OWN_KEYS, parameters
+from orcsim.errors import InputError, unknown_name
+
+BASELINE = "majority"
+_GROUPS = ("plant", "instruments", "task", "dataset", "paper")
+# A sweep of these widens one comparison. A sweep of any other key makes several.
+_POOLED = ("seed", "task.test.severities")
+_SECTIONS = {"diagnoser": "diagnosers", "features": "feature_sets"}
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A diagnoser on a union of feature sets, as YAML nodes."""
+
+    diagnoser: str
+    features: str
+    diagnoser_node: Mapping[str, Any]
+    feature_nodes: Sequence[Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One comparison. `variant` holds the swept overrides that set it apart from the others."""
+
+    task: str
+    variant: str
+    settings: Settings
+    entrants: list[Entrant]
+    config: dict[str, Any]
+    # The user's own files that it was composed from.
+    sources: list[Path]
+
+
+def _name(choice: object) -> str:
+    return Path(str(choice)).stem if is_file_name(str(choice)) else str(choice)
+
+
+def open_library(overrides: Sequence[Override], folders: Sequence[Path]) -> Library:
+    """The library, with the folders of Hydra's own ``hydra.searchpath`` too."""
+    paths = [as_list(item.values[0]) for item in overrides if item.key == "hydra.searchpath"]
+    extra = [Path(str(path).removeprefix("file://")) for listed in paths for path in listed]
+    return Library([*folders, *extra])
+
+
+def make_plans(
+    arguments: Sequence[str],
+    *,
+    multirun: bool = False,
+    folders: Sequence[Path] = (),
+    flags: Mapping[str, Any] | None = None,
+) -> list[Plan]:
+    """Compose and validate every comparison. `flags` are overrides that skip Hydra's grammar."""
+    overrides = parse_overrides(arguments, multirun=multirun)
+    library = open_library(overrides, folders)
+    by_key = {item.key: item.values for item in overrides if item.key != "hydra.searchpath"}
+    by_key |= {key: (value,) for key, value in (flags or {}).items() if value is not None}
+    diagnosers = [str(name) for value in by_key.pop("diagnoser", ()) for name in as_list(value)]
+    unions = [[str(name) for name in as_list(value)] for value in by_key.pop("features", ())]
+    if "features.columns" in by_key and not unions:
+        unions = [["custom"]]
+    for key in _POOLED:
+        if len(by_key.get(key, ())) > 1:
+            by_key[key] = ([item for value in by_key[key] for item in as_list(value)],)
+
+    plans: dict[str, Plan] = {}
+    for chosen in combinations([Override(*item) for item in by_key.items()]):
+        swept = [item for item in chosen if len(by_key[item.key]) > 1]
+        variant = " ".join(f"{item.key}={item.values[0]}" for item in swept)
+        plans[variant] = _plan(library, chosen, diagnosers, unions, variant)
+    return list(plans.values())
+
+
+def _plan(
+    library: Library,
+    overrides: list[Override],
+    diagnosers: list[str],
+    unions: list[list[str]],
+    variant: str,
+) -> Plan:
+    choices = {
+        item.key: str(item.values[0])
+        for item in overrides
+        if item.key in _GROUPS and item.values and not isinstance(item.values[0], dict)
+    }
+    own = [
+        item for item in overrides if item.key.split(".")[0] in (*_SECTIONS, *_SECTIONS.values())
+    ]
+    rest = [item for item in overrides if item.key not in choices and item not in own]
+    for item in rest:
+        if (head := item.key.split(".")[0]) not in Settings.model_fields:
+            raise unknown_name("key", head, [*Settings.model_fields, *_SECTIONS])
+    config = apply_overrides(library.root(choices), rest)
+    settings = Settings.parse(config)
+
+    names = list(dict.fromkeys([*(diagnosers or settings.task.diagnosers), BASELINE]))
+    config["diagnosers"] = _load(library, "diagnoser", names, own)
+    pairs = [
+        (name, union)
+        for name, node in config["diagnosers"].items()
+        for union in (name != BASELINE and unions) or [as_list(node.get("_features_", "sensors"))]
+    ]
+    used = [str(name) for _, union in pairs for name in union]
+    config["feature_sets"] = _load(library, "features", used, own)
+    entrants = {}
+    for name, union in pairs:
+        parts = [_name(part) for part in union]
+        if not parts:
+            raise InputError("The list of feature sets is empty. Name one, as in features=table3.")
+        nodes = [config["feature_sets"][part] for part in parts]
+        entrants[name, *parts] = Entrant(name, "+".join(parts), config["diagnosers"][name], nodes)
+    task = _name(choices.get("task", "standard"))
+    sources = [Path(name) for name in (*choices.values(), *names, *used) if is_file_name(name)]
+    return Plan(task, variant, settings, list(entrants.values()), config, sources)
+
+
+def _load(
+    library: Library, group: str, choices: list[str], overrides: list[Override]
+) -> dict[str, Any]:
+    """The chosen options by name. ``group.key`` sets a key of each option that has it."""
+    section, nodes = _SECTIONS[group], {}
+    for choice in dict.fromkeys(choices):
+        if _name(choice) in nodes:
+            raise InputError(f"Two {group} files are named '{_name(choice)}'. Rename one.")
+        nodes[_name(choice)] = library.option(group, choice)
+    keys = {}
+    for name, node in nodes.items():
+        try:
+            keys[name] = [*parameters(node), *node, *OWN_KEYS]
+        except InputError as error:
+            raise InputError(f"{group} {name}: {error}") from None
+
+    own: dict[str, list[Override]] = {name: [] for name in nodes}
+    for item in overrides:
+        head, _, key = item.key.partition(".")
+        if head == section:
+            name, _, key = key.partition(".")
+            if name not in nodes:
+                raise unknown_name(f"{group} of this run", name, nodes)
+            own[name].append(Override(key, item.values))
+        elif head == group:
+            takers = [name for name in nodes if key.split(".")[0] in keys[name]]
+            # The baseline and its features were not chosen, and take no part in this.
+            takers = [name for name in takers if name not in (BASELINE, "sensors", "all")]
+            if not takers:
+                every = [known for name in nodes for known in keys[name]]
+                raise unknown_name(f"key of the chosen {group}", key, set(every) - {key})
+            for name in takers:
+                own[name].append(Override(key, item.values))
+    return {name: apply_overrides(node, own[name]) for name, node in nodes.items()}
+
+
+def apply_overrides(content: Mapping[str, Any], overrides: Sequence[Override]) -> dict[str, Any]:
+    """A resolved copy of `content`. New keys are added: validation names the misspelt ones."""
+    key = "The configuration"
+    try:
+        config = OmegaConf.create(deepcopy(dict(content)))
+        for item in overrides:
+            key = item.key
+            if item.values:
+                OmegaConf.update(config, key, item.values[0], merge=True, force_add=True)
+            else:
+                parent, _, leaf = key.rpartition(".")
+                del (OmegaConf.select(config, parent) if parent else config)[leaf]
+        key = "The configuration"
+        return dict(OmegaConf.to_container(config, resolve=True, throw_on_missing=True))  # type: ignore[arg-type]
+    except (OmegaConfBaseException, ValueError, TypeError) as error:
+        raise InputError(
+            f"{key}: {str(error).splitlines()[0]}. Check the key and its value."
+        ) from None

@@ -1,0 +1,59 @@
+"""Objects from YAML nodes with a ``_target_``, given what the task knows."""
+
+import inspect
+import logging
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from hydra.utils import get_object
+
+from orcsim.errors import InputError, unknown_name
+
+# Hydra would log a failed import as well as raise it.
+logging.getLogger("hydra.utils").disabled = True
+
+# Our own keys in a diagnoser's or a feature set's file.
+OWN_KEYS = ("_features_", "_requires_")
+_RESERVED = (*OWN_KEYS, "_target_", "_args_", "_convert_")
+
+
+def parameters(node: Mapping[str, Any]) -> Mapping[str, inspect.Parameter]:
+    """The arguments of a node's target."""
+    if "_target_" not in node:
+        raise InputError("It has no _target_. Add a line like '_target_: my_module.MyClass'.")
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
+    try:
+        return inspect.signature(get_object(str(node["_target_"]))).parameters
+    except (ImportError, ValueError, TypeError) as error:
+        raise InputError(
+            f"Cannot import {node['_target_']}: {error.__cause__ or error}. Check the name, and "
+            "keep its Python file beside the YAML file or in the --config-dir."
+        ) from None
+
+
+def build(node: Any, known: Mapping[str, Any]) -> Any:
+    """Make the object. `known` fills the arguments that a node leaves out, and values like _name_.
+
+    Hydra's own ``instantiate`` would read a column name with ``${`` in it as an interpolation.
+    """
+    if isinstance(node, list):
+        return [build(item, known) for item in node]
+    if isinstance(node, str) and node.startswith("_") and node.endswith("_"):
+        return known.get(node.strip("_"), node)
+    if not isinstance(node, Mapping):
+        return node
+    given = {key: build(value, known) for key, value in node.items() if key not in _RESERVED}
+    if "_target_" not in node:
+        return given
+    accepted = parameters(node)
+    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in accepted.values()):
+        for key in given.keys() - accepted.keys():
+            raise unknown_name("key", key, [*accepted, *OWN_KEYS])
+    arguments = {name: value for name, value in known.items() if name in accepted} | given
+    try:
+        return get_object(node["_target_"])(*build(node.get("_args_", []), known), **arguments)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Cannot build {node['_target_']}: {error}. Check its keys.") from None

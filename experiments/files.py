@@ -1,0 +1,84 @@
+"""Writing results: whole or not at all, and never over anything that is not ours."""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from datetime import datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from orcsim import InputError
+
+FORMAT_VERSION = 1
+CONFIG = "config.yaml"
+# Takes the number of steps, and yields a function to call before each.
+Progress = Callable[[int], AbstractContextManager[Callable[[str], None]]]
+_SIGNATURE = "written_by: orcfdd"
+
+
+def stamp() -> dict[str, Any]:
+    """The keys that open every record that we write."""
+    return {"written_by": "orcfdd", "format_version": FORMAT_VERSION, "version": version("orcfdd")}
+
+
+def default_folder(command: str) -> Path:
+    return Path("runs") / f"{command}-{datetime.now():%Y%m%d-%H%M%S}-{os.getpid()}"
+
+
+def check_writable(paths: Iterable[Path], inputs: Iterable[Path | None]) -> None:
+    """Refuse, before any work is done, an output that is an input or cannot be written."""
+    sources = [path for path in inputs if path is not None and path.exists()]
+    for path in paths:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Choose another --out.")
+        if path.exists() and any(path.samefile(source) for source in sources):
+            raise InputError(f"{path} is an input, and would be overwritten. Choose another --out.")
+        folder = next(parent for parent in path.absolute().parents if parent.exists())
+        if not folder.is_dir() or not os.access(folder, os.W_OK):
+            raise InputError(f"{folder} is not a folder that can be written. Choose another --out.")
+
+
+def check_folder(out: Path, names: Iterable[str], inputs: Iterable[Path | None] = ()) -> None:
+    """As `check_writable`, for a folder of results that may replace earlier ones."""
+    paths = [out / name for name in (CONFIG, *names)]
+    check_writable(paths, inputs)
+    present = [path for path in paths if path.exists()]
+    if present and not holds_results(out):
+        raise InputError(f"{present[0]} exists, and orcfdd did not write it. Choose another --out.")
+
+
+def holds_results(folder: Path) -> bool:
+    record = folder / CONFIG
+    return record.is_file() and record.read_text("utf-8", "replace").startswith(_SIGNATURE)
+
+
+@contextmanager
+def staged(folder: Path) -> Iterator[Path]:
+    """A scratch folder whose files move into `folder` once all of them are written."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as scratch:
+        yield Path(scratch)
+        for path in sorted(Path(scratch).iterdir()):
+            path.replace(folder / path.name)
+
+
+def write_config(folder: Path, content: dict[str, Any]) -> None:
+    text = yaml.safe_dump(stamp() | content, sort_keys=False, allow_unicode=True)
+    (folder / CONFIG).write_text(text, "utf-8")
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """A CSV file in which no text can be taken for a formula by a spreadsheet."""
+
+    def defused(cell: Any) -> Any:
+        risky = isinstance(cell, str) and cell.lstrip(" ").startswith(tuple("=+-@\t\r"))
+        return f"'{cell}" if risky else cell
+
+    words = table.select_dtypes(exclude=["number", "bool", "datetime"]).columns
+    safe = table.assign(**{name: table[name].astype(object).map(defused) for name in words})
+    safe.rename(columns=defused).to_csv(path, index=False, lineterminator="\n")

@@ -1,0 +1,114 @@
+"""Hernández, Cendoya, Serafino, Beaughon and Lemort: an SVM, with Relief, on a simulated ORC."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from experiments.benchmark.plant_model import SimulatedReadings
+from experiments.config.library import Library
+from experiments.config.plan import Plan
+from experiments.config.settings import Count, SimulatedTask
+from experiments.files import Progress
+from experiments.papers import Reproduction
+from experiments.papers.hernandez_page import Example, paper_page, table_six
+from fdd.diagnosers import SVM, Hybrid
+from fdd.features.relief import relief_weights
+from orcsim import InputError
+from orcsim.datasets.campaign import HEALTHY, Campaign
+from orcsim.spec import Spec
+
+# Table 2's classes, in the order of their labels.
+CLASSES = (HEALTHY, "evaporator_fouling", "expander_efficiency", "pump_efficiency")
+# Each scenario's features, and the C and gamma that the paper's search found.
+SCENARIOS = {1: ("table3", 10, 0.1), 2: ("table4", 1, 0.1), 3: ("table5", 0.1, 1)}
+
+
+class Protocol(Spec):
+    seeds: Count
+    train_rows: int = Field(ge=2, le=2000)
+    held_out_rows: int = Field(ge=1, le=100_000)
+    test_rows: int = Field(ge=1, le=100_000)
+    ample_rows: int = Field(ge=2, le=2000)
+
+
+@dataclass
+class _Findings:
+    records: list[dict[str, Any]] = field(default_factory=list)
+    weights: list[pd.Series] = field(default_factory=list)
+    examples: dict[int, Example] = field(default_factory=dict)
+    unsolved: int = 0
+
+
+def reproduce(plan: Plan, progress: Progress) -> Reproduction:
+    settings, protocol = plan.settings, Protocol.parse(plan.settings.paper, "paper")
+    if not isinstance(settings.task, SimulatedTask):
+        raise InputError("This paper needs a simulated task. Leave task= out.")
+    library, findings = Library(), _Findings()
+    features = {n: library.option("features", row[0])["columns"] for n, row in SCENARIOS.items()}
+    seeds = settings.replicates(protocol.seeds)
+    with progress(len(seeds)) as advance:
+        for seed in seeds:
+            advance(f"seed {seed}")
+            campaign = Campaign(
+                settings.plant,
+                settings.instruments,
+                settings.task.conditions,
+                seed,
+                settings.properties,
+            )
+            _one_seed(campaign, protocol, features, findings)
+
+    table = pd.DataFrame(findings.records)
+    weights = pd.concat(findings.weights, axis=1).mean(axis=1)
+    summary = table_six(table)
+    page = paper_page(table, weights, findings.examples, CLASSES, findings.unsolved)
+    metrics = {
+        f"accuracy.scenario_{row.scenario}_at_{row.severity:g}": row.median
+        for row in summary.itertuples()
+    }
+    content = {"table6": summary.to_dict("records"), "relief_weights": weights.to_dict()}
+    keys = ("seed", "properties", "plant", "instruments", "task", "paper")
+    return Reproduction(page, table, content, metrics, keys)
+
+
+def _one_seed(
+    campaign: Campaign, protocol: Protocol, features: dict[int, list[str]], findings: _Findings
+) -> None:
+    def draw(batch: str, severity: float, rows: int) -> pd.DataFrame:
+        table = campaign.measure(batch, CLASSES, severity, rows)
+        solved = table.dropna()
+        findings.unsolved += len(table) - len(solved)
+        if solved["label"].nunique() < len(CLASSES):
+            raise InputError("A class has no operating point. Change the plant or the conditions.")
+        return solved
+
+    train, ample = draw("train", 0.1, protocol.train_rows), draw("ample", 0.1, protocol.ample_rows)
+    tests = {0.1: draw("test", 0.1, protocol.held_out_rows)}
+    tests |= {severity: draw("test", severity, protocol.test_rows) for severity in (0.3, 0.5)}
+    seed, conditions = campaign.seed % 2**32, list(campaign.plant.nominal_conditions)
+    model = SimulatedReadings(campaign.plant, campaign.properties)
+
+    for scenario, columns in features.items():
+        _, C, gamma = SCENARIOS[scenario]
+        informed = list(dict.fromkeys(columns + conditions))
+        methods: dict[str, tuple[Any, pd.DataFrame, list[str]]] = {
+            "paper": (SVM(random_state=seed), train, columns),
+            "printed_parameters": (SVM(C, gamma, random_state=seed), train, columns),
+            "more_rows": (SVM(folds=3, random_state=seed), ample, columns),
+            "hybrid": (Hybrid(conditions, plant_model=model, random_state=seed), train, informed),
+        }
+        for method, (diagnoser, rows, used) in methods.items():
+            diagnoser.fit(rows[used], rows["label"])
+            for severity, test in tests.items():
+                verdicts = diagnoser.predict(test[used])
+                accuracy = float(np.mean(verdicts == test["label"]))
+                key = {"scenario": scenario, "method": method, "severity": severity}
+                findings.records.append(key | {"seed": campaign.seed, "accuracy": accuracy})
+                if (method, severity) == ("paper", 0.3):
+                    example = Example(diagnoser, test["label"].to_numpy(), verdicts)
+                    findings.examples.setdefault(scenario, example)
+    weights = relief_weights(train[features[2]].to_numpy(), train["label"].to_numpy())
+    findings.weights.append(pd.Series(weights, features[2]))

@@ -1,0 +1,57 @@
+"""Charts of scores and weights."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from experiments.report.drawing import COLOURS, MARKERS, picture, short
+from experiments.report.page import Picture
+
+_MOST_BARS = 20
+
+
+def accuracy_by_severity(curves: Mapping[str, pd.DataFrame], trained: list[float]) -> Picture:
+    """Each curve has the columns mean, min and max, and is indexed by severity."""
+
+    def draw(figure: Figure) -> None:
+        axes = figure.subplots()
+        ticks = sorted({100 * severity for curve in curves.values() for severity in curve.index})
+        for number, (name, curve) in enumerate(curves.items()):
+            x, y = 100 * curve.sort_index().index, 100 * curve.sort_index()
+            style = ("-", "--", ":")[number // len(COLOURS) % 3]
+            marker, layer = MARKERS[number % len(MARKERS)], 100 - number
+            (line,) = axes.plot(
+                x, y["mean"], style, marker=marker, ms=5, label=short(name), zorder=layer
+            )
+            axes.fill_between(x, y["min"], y["max"], color=line.get_color(), alpha=0.15, lw=0)
+        for severity in trained:
+            label = "training severity" if severity == trained[0] else None
+            axes.axvline(100 * severity, color="#8c959f", ls=":", label=label)
+        if ticks[0] > 0 and ticks[-1] > 8 * ticks[0]:
+            axes.set_xscale("log")
+            axes.minorticks_off()
+        ticks = ticks[:: 1 + len(ticks) // 13]
+        axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+        axes.set(xlabel="Test severity [%]", ylabel="Balanced accuracy [%]", ylim=(0, 102))
+        axes.grid()
+        figure.legend(loc="outside right upper")
+
+    caption = "Lines are means over the seeds; bands run from the worst seed to the best."
+    return picture(caption, draw, (9, max(4, 0.23 * len(curves) + 0.5)))
+
+
+def weight_bars(weights: pd.Series, caption: str) -> Picture:
+    """The heaviest columns, from the top down."""
+    heaviest = weights.sort_values(ascending=False).head(_MOST_BARS)[::-1]
+
+    def draw(figure: Figure) -> None:
+        axes = figure.subplots()
+        axes.barh(range(len(heaviest)), heaviest, tick_label=[short(n) for n in heaviest.index])
+        axes.axvline(0, color="#555555", lw=0.8)
+        axes.set(xlabel="ReliefF weight", ylim=(-0.7, len(heaviest) - 0.3))
+        axes.grid(axis="x")
+
+    if len(weights) > _MOST_BARS:
+        caption += f" The {_MOST_BARS} heaviest of {len(weights)} columns are shown."
+    return picture(caption, draw, (6.5, 0.9 + 0.21 * len(heaviest)))

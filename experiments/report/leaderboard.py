@@ -1,0 +1,74 @@
+"""The answer of a study: who won, and by how much."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from experiments.benchmark.scores import ENTRANT, RANKED_BY, leaderboard, over_seeds
+from experiments.config.plan import BASELINE
+from experiments.report.page import Cell, Grid
+from experiments.wording import listed, percent
+
+
+def spread_cell(mean: float, sd: float = np.nan, shade: float = 0.0) -> Cell:
+    """A fraction in per cent, with its standard deviation if it has one."""
+    if np.isnan(mean):
+        return Cell("–")
+    return Cell(f"{100 * mean:.1f}", "" if np.isnan(sd) else f"± {100 * sd:.1f}", shade)
+
+
+def severity_cells(
+    scores: pd.DataFrame, key: Sequence[str], severities: Sequence[float]
+) -> list[Cell]:
+    own = scores[(scores[ENTRANT] == list(key)).all(axis=1)]
+    curve = over_seeds(own, RANKED_BY, ["severity"]).droplevel(ENTRANT).reindex(severities)
+    return [spread_cell(row["mean"], row["std"], row["mean"] ** 4) for _, row in curve.iterrows()]
+
+
+def leaderboard_grid(scores: pd.DataFrame) -> Grid:
+    board = leaderboard(scores)
+    severities = sorted(scores["severity"].dropna().unique())
+    swept = (scores["variant"] != "").any()
+    rows = [
+        [
+            *key[1 if swept else 2 :],
+            spread_cell(row[RANKED_BY], row[f"{RANKED_BY}_sd"]),
+            *severity_cells(scores, key, severities),
+            spread_cell(row["false_alarm_rate"]),
+        ]
+        for key, row in board.iterrows()
+    ]
+    names = ["Variant"] * int(swept) + ["Diagnoser", "Features"]
+    header = [*names, "Overall", *(f"at {percent(s)}" for s in severities), "False alarms"]
+    seeds = scores["seed"].nunique()
+    spread = f"mean ± standard deviation over {seeds} seeds" if seeds > 1 else "one seed"
+    caption = (
+        f"Balanced accuracy in per cent{', by test severity' if severities else ''}: {spread}. "
+        "False alarms are the per cent of healthy rows called faulty."
+    )
+    return Grid(header, rows, caption, labels=len(names))
+
+
+def answer(scores: pd.DataFrame) -> str:
+    """One or two sentences that name the winner, and say when the lead is within the noise."""
+    board = leaderboard(scores).sort_values(RANKED_BY, ascending=False, kind="stable")
+    (_, variant, diagnoser, features), best = board.index[0], board.iloc[0]
+    rivals = board.xs(variant, level="variant").droplevel("task")
+    baseline = rivals.loc[BASELINE, RANKED_BY].iloc[0] if BASELINE in rivals.index else np.nan
+    if best[RANKED_BY] <= baseline:
+        return f"No diagnoser beats the baseline's balanced accuracy of {percent(baseline, 1)}."
+    where = f" with {variant}" if variant else ""
+    mean = " over all severities" if scores["severity"].nunique() > 1 else ""
+    alarms = best["false_alarm_rate"]
+    text = (
+        f"{diagnoser} (features: {features}){where} leads: balanced accuracy "
+        f"{percent(best[RANKED_BY], 1)}{mean}, against {percent(baseline, 1)} for the baseline"
+        f"{'' if np.isnan(alarms) else f', with {percent(alarms, 1)} false alarms'}."
+    )
+    gap, spread = best[RANKED_BY] - rivals[RANKED_BY], rivals[f"{RANKED_BY}_sd"].fillna(0)
+    close = rivals.index[1:][(gap <= np.hypot(spread, spread.iloc[0]))[1:]]
+    if len(close):
+        names = listed([f"{name} ({columns})" for name, columns in close], most=4)
+        text += f" Its lead over {names} is within the spread over seeds."
+    return text

@@ -1,0 +1,143 @@
+"""The report of ``orcfdd run``."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from experiments.benchmark.comparison import Comparison, Outcome
+from experiments.benchmark.measured import Measurements
+from experiments.benchmark.scores import ENTRANT, RANKED_BY, leaderboard, over_seeds
+from experiments.benchmark.simulated import Simulation
+from experiments.config.plan import BASELINE
+from experiments.report.charts import accuracy_by_severity, weight_bars
+from experiments.report.leaderboard import answer, leaderboard_grid, spread_cell
+from experiments.report.page import Block, Cell, Gallery, Grid, Notes, Page, Row, Section
+from experiments.report.plant import cycle_diagram, signature_grid
+from experiments.wording import percent
+from orcsim import InputError
+from orcsim.status import FAILED, STATUSES
+
+# A sweep's page gives the details of this many variants, and the leaderboard of all.
+_MOST_DETAILED = 12
+
+
+def study_page(comparisons: Sequence[Comparison], scores: pd.DataFrame) -> Page:
+    descriptions = dict.fromkeys(comparison.task.description for comparison in comparisons)
+    summary: list[Block] = [leaderboard_grid(scores), *list(descriptions)[: len(descriptions) == 1]]
+    summary.append(Notes(list(dict.fromkeys(line for c in comparisons for line in cautions(c)))))
+    if len(comparisons) > _MOST_DETAILED:
+        summary.append(f"Details follow for the first {_MOST_DETAILED} variants.")
+    sections = [
+        Section(f"{title}: {comparison.plan.variant}".removesuffix(": "), blocks)
+        for comparison in comparisons[:_MOST_DETAILED]
+        for title, blocks in _details(
+            comparison, scores[scores["variant"] == comparison.plan.variant]
+        )
+    ]
+    tasks = ", ".join(dict.fromkeys(comparison.task.name for comparison in comparisons))
+    return Page(f"Diagnosers compared on {tasks}", answer(scores), summary, sections)
+
+
+def cautions(comparison: Comparison) -> Iterator[str]:
+    """What a reader must know before trusting the leaderboard."""
+    for outcome in comparison.outcomes:
+        if outcome.state != "finished":
+            yield f"{_title(outcome)} {outcome.state}. {outcome.reason}"
+    unsolved = {status: n for status, n in comparison.statuses.items() if status in FAILED}
+    if unsolved:
+        reasons = ", ".join(f"{status}: {count}" for status, count in unsolved.items())
+        yield (
+            f"{sum(unsolved.values())} of {comparison.statuses.total()} rows had no operating "
+            f"point, and were left out for every diagnoser ({reasons})."
+        )
+    yield from comparison.notes
+
+
+def _title(outcome: Outcome) -> str:
+    return f"{outcome.entrant.diagnoser} ({outcome.entrant.features})"
+
+
+def _details(comparison: Comparison, scores: pd.DataFrame) -> Iterator[tuple[str, list[Block]]]:
+    task, ranking = comparison.task, list(leaderboard(scores).index)
+    by_key = {(o.entrant.diagnoser, o.entrant.features): o for o in comparison.finished}
+    outcomes = {key: by_key[key[2:]] for key in ranking}
+    if isinstance(task, Simulation) and scores["severity"].nunique() > 1:
+        curves = over_seeds(scores, RANKED_BY, ["severity"]).reset_index("severity").sort_index()
+        named = {_title(o): curves.loc[[key]].set_index("severity") for key, o in outcomes.items()}
+        yield "Accuracy against severity", [accuracy_by_severity(named, task.spec.train.severities)]
+
+    real = [outcome for outcome in outcomes.values() if outcome.entrant.diagnoser != BASELINE]
+    reading = "Each row is a true class, and shows in per cent what it was called, over all tests."
+    yield "Confusion matrices", [reading, Gallery([_confusion(o, comparison) for o in real])]
+    if task.context.healthy_label is not None:
+        yield "False alarms and missed faults", [_alarms(scores, ranking)]
+    weights = pd.concat(comparison.relief, axis=1).mean(axis=1)
+    caption = "How well each column tells neighbouring training rows of different classes apart."
+    yield "Relief weights", [weight_bars(weights, caption)]
+    if isinstance(task, Measurements):
+        yield "Signature of each class", [_class_signatures(task)]
+    if isinstance(task, Simulation):
+        yield from _plant_details(task)
+        rows = [[name, STATUSES[name], str(n)] for name, n in comparison.statuses.most_common()]
+        statuses = Grid(["Status", "Meaning", "Rows"], rows, "Over all seeds.", labels=2)
+        yield "Rows simulated", [task.description, statuses]
+
+
+def _plant_details(task: Simulation) -> Iterator[tuple[str, list[Block]]]:
+    plant, spec = task.settings.plant, task.spec
+    try:
+        diagram = cycle_diagram(plant)
+    except InputError as error:
+        yield "The cycle", [str(error)]
+        return
+    yield "Signature of each fault", [signature_grid(plant, spec.faults, spec.train.severities[0])]
+    yield "The cycle", [diagram]
+
+
+def _confusion(outcome: Outcome, comparison: Comparison) -> Grid:
+    predictions, healthy = outcome.predictions, comparison.task.context.healthy_label
+    shares = pd.crosstab(predictions["label"], predictions["verdict"], normalize="index")
+    classes = sorted(shares.index, key=lambda label: (label != healthy, label))
+    verdicts = classes + [label for label in shares.columns if label not in classes][:10]
+    shares = shares.reindex(index=classes, columns=verdicts, fill_value=0.0)
+    rows = [
+        [label, *(spread_cell(v, shade=v if c == label else -v) for c, v in row.items())]
+        for label, row in shares.iterrows()
+    ]
+    return Grid(["", *(label.replace("_", " ") for label in verdicts)], rows, _title(outcome))
+
+
+def _alarms(scores: pd.DataFrame, ranking: list[tuple[str, ...]]) -> Grid:
+    alarms = over_seeds(scores, "false_alarm_rate").reindex(ranking)
+    missed = over_seeds(scores, "missed_detection_rate", ["severity"])["mean"]
+    missed = missed.unstack("severity").reindex(pd.MultiIndex.from_tuples(ranking, names=ENTRANT))
+    rows: list[Row] = [
+        [
+            *key[2:],
+            spread_cell(alarms.loc[key, "mean"], alarms.loc[key, "std"]),
+            *(spread_cell(share, shade=-share) for share in missed.loc[key]),
+        ]
+        for key in ranking
+    ]
+    header = ["Missed" if np.isnan(s) else f"Missed at {percent(s)}" for s in missed.columns]
+    caption = "Per cent of healthy rows called faulty, and of faulty rows called healthy."
+    return Grid(["Diagnoser", "Features", "False alarms", *header], rows, caption, labels=2)
+
+
+def _class_signatures(task: Measurements) -> Grid:
+    readings, labels, healthy = task.rows.readings, task.rows.labels, task.context.healthy_label
+    means = readings.groupby(labels).mean()
+    spread = (readings - means.loc[labels].to_numpy()).std()
+    origin = readings.mean() if healthy is None else means.loc[healthy]
+    shifts = ((means - origin) / spread.where(spread > 0)).drop(healthy or [], errors="ignore")
+    largest = shifts.abs().max().dropna().nlargest(15).index
+    rows = [
+        [name, *(Cell(f"{v:+.2f}", shade=np.tanh(v / 3)) for v in shifts[name].fillna(0))]
+        for name in largest
+    ]
+    caption = (
+        f"Shift of each class's mean from {'all rows' if healthy is None else healthy}, in "
+        "standard deviations within a class. The columns that shift most are shown."
+    )
+    return Grid(["Column", *shifts.index], rows, caption)
