@@ -3,6 +3,7 @@ defaults:
   - instruments: standard
   - task: standard
   - dataset: labelled
+  - engine: local
   - paper: null
   - _self_
 

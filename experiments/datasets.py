@@ -14,10 +14,9 @@ import pyarrow.csv
 import pyarrow.parquet
 
 from experiments.config.plan import Plan
-from experiments.config.settings import SimulatedTask
 from experiments.files import Progress, check_writable, staged, stamp
 from orcsim import InputError
-from orcsim.datasets.campaign import HEALTHY, Campaign, generator
+from orcsim.datasets.campaign import HEALTHY, generator
 from orcsim.quantities import QUANTITIES
 
 # Rows of one class that are drawn together. Changing it changes the rows that a seed gives.
@@ -95,13 +94,9 @@ def write_dataset(plan: Plan, out: Path, progress: Progress) -> Written:
 
 
 def _campaign_blocks(plan: Plan) -> Iterator[pd.DataFrame]:
-    settings, dataset, task = plan.settings, plan.settings.dataset, plan.settings.task
-    if not isinstance(task, SimulatedTask):
-        raise InputError(f"task={plan.task} simulates nothing. Choose task=standard.")
+    settings, dataset, task = plan.settings, plan.settings.dataset, plan.settings.simulated_task
     seed = settings.seed[0]
-    campaign = Campaign(
-        settings.plant, settings.instruments, task.conditions, seed, settings.properties
-    )
+    campaign = settings.campaign(seed)
     for severity in dataset.severities:
         for start in range(0, dataset.rows, _BLOCK):
             rows = min(_BLOCK, dataset.rows - start)

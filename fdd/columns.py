@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import check_random_state
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import validate_data
 
-from fdd.errors import Declined, require_columns
+from fdd.errors import Declined, InputError, require_columns
 
 Array = NDArray[np.float64]
 Index = NDArray[np.intp]
@@ -38,6 +40,16 @@ def positions(estimator: Any, selection: Selection | str, purpose: str) -> Index
     ]
     require_columns(wanted, names, purpose)
     return np.array([names.index(name) for name in dict.fromkeys(wanted)], dtype=np.intp)
+
+
+def training_set(classifier: Any, X: ArrayLike, y: ArrayLike) -> tuple[Array, Index, Labels]:
+    """A classifier's validated input: the values, each row's class number, and the classes."""
+    values, labels = validate_data(classifier, X, y, dtype=np.float64)
+    check_classification_targets(labels)
+    classes, codes = np.unique(labels, return_inverse=True)
+    if len(classes) < 2:
+        raise InputError("The training rows hold one class. A classifier needs two or more.")
+    return values, codes, classes
 
 
 def find_healthy(labels: Labels, healthy_label: object) -> Any:

@@ -1,20 +1,20 @@
 """Scale residuals so that their noise is equal, and independent, in every direction."""
 
 import numpy as np
-from sklearn.covariance import ledoit_wolf
+from sklearn.covariance import oas
 
 from fdd.columns import Array
 
 
 def whitening_matrix(scatter: Array, readings: Array) -> Array:
-    """W such that ``scatter @ W`` has about unit covariance, by Ledoit and Wolf's shrinkage.
+    """W such that ``scatter @ W`` has about unit covariance, with shrinkage (Chen et al. 2010).
 
     No column counts as more precise than a millionth of its `readings`' spread, so that
     noise-free data do not turn rounding into evidence.
     """
     floor = 1e-6 * readings.std(axis=0) + 1e-9 * np.abs(readings).max(axis=0)
     scale = np.maximum(np.sqrt(np.mean(scatter**2, axis=0)), np.where(floor > 0, floor, 1))
-    covariance, _ = ledoit_wolf(scatter / scale, assume_centered=True)
+    covariance, _ = oas(scatter / scale, assume_centered=True)
     np.fill_diagonal(covariance, 1)
     variances, axes = np.linalg.eigh(covariance)
     return axes / np.sqrt(np.maximum(variances, 1e-6)) / scale[:, None]

@@ -1,4 +1,3 @@
 # The baseline: it always names the commonest training class.
-_target_: sklearn.dummy.DummyClassifier
+_target_: fdd.diagnosers.Majority
 _features_: sensors
-strategy: most_frequent

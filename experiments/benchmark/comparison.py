@@ -6,8 +6,9 @@ import traceback
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import cycle
 from typing import Literal
 
 import pandas as pd
@@ -15,7 +16,7 @@ import pandas as pd
 import fdd
 import orcsim
 from experiments.benchmark.contest import build_method
-from experiments.benchmark.task import Split, Task
+from experiments.benchmark.task import Context, Split, Task
 from experiments.config.plan import Entrant, Plan
 from fdd.features.relief import relief_weights
 
@@ -32,6 +33,7 @@ class Outcome:
     reason: str = ""
     traceback: str = ""
     seconds: float = 0.0
+    warnings: list[str] = field(default_factory=list)
     parts: list[pd.DataFrame] = field(default_factory=list)
 
     @property
@@ -58,54 +60,67 @@ def prepare(plan: Plan, task: Task) -> Comparison:
     """Build every entrant once, so that a mistake in one stops the run before any work."""
     comparison = Comparison(plan, task, [Outcome(entrant) for entrant in plan.entrants])
     for outcome in comparison.outcomes:
-        with _recorded(outcome, comparison):
-            build_method(outcome.entrant, task.context, seed=0)
+        _record(_attempt(outcome.entrant, task.context, split=None), outcome, comparison)
     return comparison
 
 
 def compare(comparison: Comparison, advance: Callable[[str], None]) -> None:
-    """Fill `comparison`. `advance` is called before each entrant on each split."""
-    digest = hashlib.sha256()
-    for split in comparison.task.splits():
-        comparison.statuses += split.statuses
-        comparison.notes |= dict.fromkeys(split.notes)
-        for rows in (split.train, split.test):
-            digest.update(rows.readings.to_numpy().tobytes() + "\0".join(rows.labels).encode())
-        if len(comparison.relief) < _RELIEF_SPLITS:
-            readings = split.train.readings
-            weights = relief_weights(readings.to_numpy(), split.train.labels)
-            comparison.relief.append(pd.Series(weights, readings.columns))
-        for outcome in comparison.outcomes:
-            advance(f"seed {split.seed}: {outcome.entrant.diagnoser}")
-            if outcome.state == "finished":
-                with _recorded(outcome, comparison):
-                    outcome.parts.append(_predict(outcome.entrant, comparison.task, split))
+    """Fill `comparison`. `advance` is called for each entrant on each split."""
+    digest, task = hashlib.sha256(), comparison.task
+    running = comparison.finished
+    split_notes: dict[str, None] = {}
+
+    def jobs() -> Iterator[Callable[[], Outcome]]:
+        for split in task.splits():
+            comparison.statuses += split.statuses
+            split_notes.update(dict.fromkeys(split.notes))
+            for rows in (split.train, split.test):
+                digest.update(rows.readings.to_numpy().tobytes() + "\0".join(rows.labels).encode())
+            if len(comparison.relief) < _RELIEF_SPLITS:
+                readings = split.train.readings
+                weights = relief_weights(readings.to_numpy(), split.train.labels)
+                comparison.relief.append(pd.Series(weights, readings.columns))
+            for outcome in running:
+                yield partial(_attempt, outcome.entrant, task.context, split)
+
+    advance(task.name)
+    attempts = comparison.plan.settings.engine.results(jobs(), task.split_count * len(running))
+    for attempt, outcome in zip(attempts, cycle(running)):
+        advance(outcome.entrant.diagnoser)
+        _record(attempt, outcome, comparison)
+    comparison.notes = split_notes | comparison.notes
     comparison.data_hash = digest.hexdigest()
 
 
-def _predict(entrant: Entrant, task: Task, split: Split) -> pd.DataFrame:
-    verdicts = build_method(entrant, task.context, split.seed).verdicts(split)
-    test = split.test
-    columns = {"seed": split.seed, "severity": test.severity, "row": test.readings.index}
-    return pd.DataFrame(columns | {"label": test.labels, "verdict": verdicts})
+def _record(attempt: Outcome, outcome: Outcome, comparison: Comparison) -> None:
+    outcome.parts += attempt.parts
+    outcome.seconds += attempt.seconds
+    comparison.notes |= dict.fromkeys(attempt.warnings)
+    if outcome.state == "finished":
+        outcome.state, outcome.reason = attempt.state, attempt.reason
+        outcome.traceback = attempt.traceback
 
 
-@contextmanager
-def _recorded(outcome: Outcome, comparison: Comparison) -> Iterator[None]:
-    """Time an entrant, note its warnings, and let the others go on if it declines or breaks."""
-    name, start = outcome.entrant.diagnoser, time.perf_counter()
+def _attempt(entrant: Entrant, context: Context, split: Split | None) -> Outcome:
+    """One entrant on one split, or only built. The others go on if it declines or breaks."""
+    outcome, start = Outcome(entrant), time.perf_counter()
     with warnings.catch_warnings(record=True) as caught:
         try:
-            yield
+            method = build_method(entrant, context, split.seed if split else 0)
+            if split:
+                test = split.test
+                key = {"seed": split.seed, "severity": test.severity, "row": test.readings.index}
+                verdicts = {"label": test.labels, "verdict": method.verdicts(split)}
+                outcome.parts.append(pd.DataFrame(key | verdicts))
         except fdd.Declined as reason:
             outcome.state, outcome.reason = "declined", str(reason)
-        except (fdd.InputError, orcsim.InputError) as error:
-            raise fdd.InputError(f"{name} on {outcome.entrant.features}: {error}") from None
         except Exception as error:  # A user's class may raise anything.
-            if type(error).__name__ == "InvalidParameterError":  # scikit-learn keeps it private.
-                raise fdd.InputError(f"{name}: {error}") from None
+            # scikit-learn keeps the class of its complaint about a parameter private.
+            is_parameter = type(error).__name__ == "InvalidParameterError"
+            if is_parameter or isinstance(error, fdd.InputError | orcsim.InputError):
+                raise fdd.InputError(f"{entrant}: {error}") from None
             outcome.state, outcome.reason = "failed", f"{type(error).__name__}: {error}"
             outcome.traceback = traceback.format_exc()
-    outcome.seconds += time.perf_counter() - start
-    for warning in caught:
-        comparison.notes[f"{name} warned: {str(warning.message).partition(chr(10))[0]}"] = None
+    outcome.seconds = time.perf_counter() - start
+    outcome.warnings = [f"{entrant} warned: {w.message!s:.200}" for w in caught]
+    return outcome

@@ -44,15 +44,8 @@ class Simulation:
         )
 
     def splits(self) -> Iterator[Split]:
-        settings = self.settings
         for seed in self._seeds:
-            campaign = Campaign(
-                settings.plant,
-                settings.instruments,
-                self.spec.conditions,
-                seed,
-                settings.properties,
-            )
+            campaign = self.settings.campaign(seed)
             statuses: Counter[str] = Counter()
             notes: list[str] = []
             train = self._draw(campaign, "train", self.spec.train, statuses, notes)

@@ -5,8 +5,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 from experiments.cli.terminal import finish, print_json, progress
 from experiments.config.plan import make_plans
 from experiments.files import CONFIG, check_folder, default_folder, staged, write_config, write_csv
@@ -37,8 +35,7 @@ def reproduce_papers(
 
 def _reproduce(name: str, overrides: Sequence[str], out: Path, quiet: bool) -> dict[str, Any]:
     (plan,) = make_plans([*overrides, f"paper={name}"])
-    with threadpool_limits(1):
-        result: Reproduction = import_module(f"experiments.papers.{name}").reproduce(plan, progress)
+    result: Reproduction = import_module(f"experiments.papers.{name}").reproduce(plan, progress)
     config = {key: plan.config[key] for key in result.config_keys}
     with staged(out) as folder:
         write_config(folder, config)

@@ -39,8 +39,7 @@ def run_study(
     out = out or default_folder("run")
     check_folder(out, FILES, [request.path if request else None, *plans[0].sources])
     comparisons = [prepare(plan, _task(plan, request)) for plan in plans]
-    steps = sum(item.task.split_count * len(item.outcomes) for item in comparisons)
-    # The matrices are small: more threads would only spin, and would change the last digits.
+    steps = sum(1 + item.task.split_count * len(item.finished) for item in comparisons)
     with progress(steps) as advance, threadpool_limits(1):
         for comparison in comparisons:
             compare(comparison, advance)

@@ -32,7 +32,6 @@ def progress(total: int) -> Iterator[Callable[[str], None]]:
     console = Console(stderr=True)
     columns = (BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
     done, last_line = 0, -math.inf
-    # What a user's own class prints must not mix with --json.
     with (
         Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar,
         redirect_stdout(sys.stderr),

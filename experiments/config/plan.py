@@ -16,7 +16,7 @@ from experiments.config.targets import OWN_KEYS, parameters
 from orcsim.errors import InputError, unknown_name
 
 BASELINE = "majority"
-_GROUPS = ("plant", "instruments", "task", "dataset", "paper")
+_GROUPS = ("plant", "instruments", "task", "dataset", "engine", "paper")
 # A sweep of these widens one comparison. A sweep of any other key makes several.
 _POOLED = ("seed", "task.test.severities")
 _SECTIONS = {"diagnoser": "diagnosers", "features": "feature_sets"}
@@ -30,6 +30,9 @@ class Entrant:
     features: str
     diagnoser_node: Mapping[str, Any]
     feature_nodes: Sequence[Mapping[str, Any]]
+
+    def __str__(self) -> str:
+        return f"{self.diagnoser} ({self.features})"
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,9 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from experiments.engine import LocalEngine
 from orcsim import Plant
+from orcsim.datasets.campaign import Campaign
 from orcsim.datasets.conditions import Conditions
 from orcsim.errors import InputError, unknown_name
 from orcsim.faults import FaultName, Severity
@@ -95,9 +97,20 @@ class Settings(Spec):
     instruments: Instruments
     task: Annotated[SimulatedTask | TableTask, by_kind(SimulatedTask, TableTask)]
     dataset: Annotated[CampaignDataset, by_kind(CampaignDataset)]
+    engine: LocalEngine
     tracking: Tracking
     # Each paper validates its own keys.
     paper: dict[str, Any] | None = None
+
+    @property
+    def simulated_task(self) -> SimulatedTask:
+        if not isinstance(self.task, SimulatedTask):
+            raise InputError("This task simulates no plant. Choose one like task=standard.")
+        return self.task
+
+    def campaign(self, seed: int) -> Campaign:
+        conditions = self.simulated_task.conditions
+        return Campaign(self.plant, self.instruments, conditions, seed, self.properties)
 
     def replicates(self, count: int) -> list[int]:
         """`count` seeds for each one given. No two given seeds share any."""

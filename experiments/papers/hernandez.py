@@ -1,6 +1,7 @@
 """Hernández, Cendoya, Serafino, Beaughon and Lemort: an SVM, with Relief, on a simulated ORC."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from pydantic import Field
 from experiments.benchmark.plant_model import SimulatedReadings
 from experiments.config.library import Library
 from experiments.config.plan import Plan
-from experiments.config.settings import Count, SimulatedTask
+from experiments.config.settings import Count
 from experiments.files import Progress
 from experiments.papers import Reproduction
 from experiments.papers.hernandez_page import Example, paper_page, table_six
@@ -24,6 +25,8 @@ from orcsim.spec import Spec
 CLASSES = (HEALTHY, "evaporator_fouling", "expander_efficiency", "pump_efficiency")
 # Each scenario's features, and the C and gamma that the paper's search found.
 SCENARIOS = {1: ("table3", 10, 0.1), 2: ("table4", 1, 0.1), 3: ("table5", 0.1, 1)}
+# Noise-free rows favour a large C, so the grid runs further that way than the default one.
+_GRID = ((0.1, 1, 10, 1e2, 1e3, 1e4, 1e5), (1e-4, 1e-3, 0.01, 0.1, 1, 10))
 
 
 class Protocol(Spec):
@@ -37,34 +40,28 @@ class Protocol(Spec):
 @dataclass
 class _Findings:
     records: list[dict[str, Any]] = field(default_factory=list)
-    weights: list[pd.Series] = field(default_factory=list)
+    weights: dict[str, float] = field(default_factory=dict)
     examples: dict[int, Example] = field(default_factory=dict)
     unsolved: int = 0
 
 
 def reproduce(plan: Plan, progress: Progress) -> Reproduction:
     settings, protocol = plan.settings, Protocol.parse(plan.settings.paper, "paper")
-    if not isinstance(settings.task, SimulatedTask):
-        raise InputError("This paper needs a simulated task. Leave task= out.")
-    library, findings = Library(), _Findings()
+    library = Library()
     features = {n: library.option("features", row[0])["columns"] for n, row in SCENARIOS.items()}
-    seeds = settings.replicates(protocol.seeds)
-    with progress(len(seeds)) as advance:
-        for seed in seeds:
-            advance(f"seed {seed}")
-            campaign = Campaign(
-                settings.plant,
-                settings.instruments,
-                settings.task.conditions,
-                seed,
-                settings.properties,
-            )
-            _one_seed(campaign, protocol, features, findings)
+    campaigns = [settings.campaign(seed) for seed in settings.replicates(protocol.seeds)]
+    jobs = [partial(_one_seed, campaign, protocol, features) for campaign in campaigns]
+    findings = []
+    with progress(len(jobs)) as advance:
+        for found in settings.engine.results(jobs, len(jobs)):
+            findings.append(found)
+            advance("seeds")
 
-    table = pd.DataFrame(findings.records)
-    weights = pd.concat(findings.weights, axis=1).mean(axis=1)
+    table = pd.DataFrame([record for found in findings for record in found.records])
+    weights = pd.DataFrame([found.weights for found in findings]).mean()
+    unsolved = sum(found.unsolved for found in findings)
     summary = table_six(table)
-    page = paper_page(table, weights, findings.examples, CLASSES, findings.unsolved)
+    page = paper_page(table, weights, findings[0].examples, CLASSES, unsolved)
     metrics = {
         f"accuracy.scenario_{row.scenario}_at_{row.severity:g}": row.median
         for row in summary.itertuples()
@@ -74,9 +71,9 @@ def reproduce(plan: Plan, progress: Progress) -> Reproduction:
     return Reproduction(page, table, content, metrics, keys)
 
 
-def _one_seed(
-    campaign: Campaign, protocol: Protocol, features: dict[int, list[str]], findings: _Findings
-) -> None:
+def _one_seed(campaign: Campaign, protocol: Protocol, features: dict[int, list[str]]) -> _Findings:
+    findings = _Findings()
+
     def draw(batch: str, severity: float, rows: int) -> pd.DataFrame:
         table = campaign.measure(batch, CLASSES, severity, rows)
         solved = table.dropna()
@@ -95,9 +92,9 @@ def _one_seed(
         _, C, gamma = SCENARIOS[scenario]
         informed = list(dict.fromkeys(columns + conditions))
         methods: dict[str, tuple[Any, pd.DataFrame, list[str]]] = {
-            "paper": (SVM(random_state=seed), train, columns),
+            "paper": (SVM(*_GRID, random_state=seed), train, columns),
             "printed_parameters": (SVM(C, gamma, random_state=seed), train, columns),
-            "more_rows": (SVM(folds=3, random_state=seed), ample, columns),
+            "more_rows": (SVM(*_GRID, folds=3, random_state=seed), ample, columns),
             "hybrid": (Hybrid(conditions, plant_model=model, random_state=seed), train, informed),
         }
         for method, (diagnoser, rows, used) in methods.items():
@@ -108,7 +105,8 @@ def _one_seed(
                 key = {"scenario": scenario, "method": method, "severity": severity}
                 findings.records.append(key | {"seed": campaign.seed, "accuracy": accuracy})
                 if (method, severity) == ("paper", 0.3):
-                    example = Example(diagnoser, test["label"].to_numpy(), verdicts)
-                    findings.examples.setdefault(scenario, example)
+                    truth = test["label"].to_numpy()
+                    findings.examples[scenario] = Example(diagnoser, truth, verdicts)
     weights = relief_weights(train[features[2]].to_numpy(), train["label"].to_numpy())
-    findings.weights.append(pd.Series(weights, features[2]))
+    findings.weights = dict(zip(features[2], weights, strict=True))
+    return findings

@@ -61,7 +61,8 @@ def paper_page(
     perfect = table[table["paper"] == 1]
 
     def span(column: str) -> str:
-        return f"{100 * perfect[column].min():.0f} to {percent(perfect[column].max(), 0)}"
+        ends = dict.fromkeys(f"{100 * end:.0f}" for end in perfect[column].agg(["min", "max"]))
+        return f"{' to '.join(ends)} %"
 
     verdict = "reproduces" if (table["median"] >= table["paper"]).all() else "does not reproduce"
     answer = (
@@ -71,7 +72,7 @@ def paper_page(
     notes = [
         f"In those scenarios the paper's own C and γ give {span('printed_parameters')}, more "
         f"training rows give {span('more_rows')}, and hybrid, which takes the conditions' effect "
-        f"off the same few rows, gives {span('hybrid')}.",
+        f"off the same few rows with the plant's own model, gives {span('hybrid')}.",
         "The source's temperature moves most readings more than a 10 % fault does, and the "
         "sink's, which varies too, is in none of the paper's feature sets.",
         "The paper's plate geometry, swept volume, pump curve and random draws are unpublished. "
@@ -118,7 +119,7 @@ def _grid_search(examples: Mapping[int, Example]) -> Picture:
             Cs, gammas = np.unique(machine.C), np.unique(machine.gamma)
             chosen = np.searchsorted(gammas, machine.gamma_), np.searchsorted(Cs, machine.C_)
             axes.plot(*chosen, "*", color="white", mec="black", ms=14)
-            axes.set_xticks(range(len(gammas)), [f"{gamma:g}" for gamma in gammas], fontsize=8.5)
+            axes.set_xticks(range(len(gammas)), [f"{gamma:g}" for gamma in gammas], fontsize=8)
             axes.set_yticks(range(len(Cs)), [f"{C:g}" for C in Cs])
             axes.set(title=f"Scenario {scenario}", xlabel="γ")
         panels[0].set_ylabel("C")

@@ -43,7 +43,7 @@ def cautions(comparison: Comparison) -> Iterator[str]:
     """What a reader must know before trusting the leaderboard."""
     for outcome in comparison.outcomes:
         if outcome.state != "finished":
-            yield f"{_title(outcome)} {outcome.state}. {outcome.reason}"
+            yield f"{outcome.entrant} {outcome.state}. {outcome.reason}"
     unsolved = {status: n for status, n in comparison.statuses.items() if status in FAILED}
     if unsolved:
         reasons = ", ".join(f"{status}: {count}" for status, count in unsolved.items())
@@ -54,17 +54,15 @@ def cautions(comparison: Comparison) -> Iterator[str]:
     yield from comparison.notes
 
 
-def _title(outcome: Outcome) -> str:
-    return f"{outcome.entrant.diagnoser} ({outcome.entrant.features})"
-
-
 def _details(comparison: Comparison, scores: pd.DataFrame) -> Iterator[tuple[str, list[Block]]]:
     task, ranking = comparison.task, list(leaderboard(scores).index)
     by_key = {(o.entrant.diagnoser, o.entrant.features): o for o in comparison.finished}
     outcomes = {key: by_key[key[2:]] for key in ranking}
     if isinstance(task, Simulation) and scores["severity"].nunique() > 1:
         curves = over_seeds(scores, RANKED_BY, ["severity"]).reset_index("severity").sort_index()
-        named = {_title(o): curves.loc[[key]].set_index("severity") for key, o in outcomes.items()}
+        named = {
+            str(o.entrant): curves.loc[[key]].set_index("severity") for key, o in outcomes.items()
+        }
         yield "Accuracy against severity", [accuracy_by_severity(named, task.spec.train.severities)]
 
     real = [outcome for outcome in outcomes.values() if outcome.entrant.diagnoser != BASELINE]
@@ -105,7 +103,7 @@ def _confusion(outcome: Outcome, comparison: Comparison) -> Grid:
         [label, *(spread_cell(v, shade=v if c == label else -v) for c, v in row.items())]
         for label, row in shares.iterrows()
     ]
-    return Grid(["", *(label.replace("_", " ") for label in verdicts)], rows, _title(outcome))
+    return Grid(["", *(label.replace("_", " ") for label in verdicts)], rows, str(outcome.entrant))
 
 
 def _alarms(scores: pd.DataFrame, ranking: list[tuple[str, ...]]) -> Grid:

@@ -9,11 +9,9 @@ from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.linear_model import LogisticRegression
 from sklearn.utils import check_random_state
 from sklearn.utils.metaestimators import available_if
-from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from fdd.columns import Array, Index, Labels, Selection, find_healthy, input_names
-from fdd.errors import InputError
+from fdd.columns import Array, Index, Labels, Selection, find_healthy, input_names, training_set
 from fdd.features.residuals import PlantModel, Residuals
 from fdd.trend import Trend
 from fdd.whitening import whitening_matrix
@@ -21,6 +19,7 @@ from fdd.whitening import whitening_matrix
 # The multiples of its training severity at which each fault is imagined.
 _SCALES = np.geomspace(1 / 32, 8, 33)
 _COPIES = 1500
+_SAME_DIRECTION = np.cos(np.radians(30))
 
 
 class Hybrid(ClassifierMixin, BaseEstimator):
@@ -56,12 +55,8 @@ class Hybrid(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        values, labels = validate_data(self, X, y, dtype=np.float64)
-        check_classification_targets(labels)
-        self.classes_, codes = np.unique(labels, return_inverse=True)
-        if len(self.classes_) < 2:
-            raise InputError("The training rows hold one class. A classifier needs two or more.")
-        healthy = self.classes_.tolist().index(find_healthy(labels, self.healthy_label))
+        values, codes, self.classes_ = training_set(self, X, y)
+        healthy = self.classes_.tolist().index(find_healthy(self.classes_, self.healthy_label))
         self.residuals_ = Residuals(
             self.conditions, plant_model=self.plant_model, healthy_label=healthy
         ).fit(self._named(values), codes)
@@ -118,11 +113,14 @@ class Hybrid(ClassifierMixin, BaseEstimator):
     def _clear_scales(self, means: Array, code: int, healthy: int) -> Array:
         """1, and the scales that could not be taken for healthy or for another fault.
 
-        Two grades of one fault share a direction, so neither is stretched into the other.
+        Classes that share a direction are grades of one fault, and neither is stretched.
         """
         points = _SCALES[:, None] * means[code]
         clear = np.linalg.norm(points, axis=1) >= self.margin
         for other in np.delete(means, [code, healthy], axis=0):
-            along = np.maximum(points @ other / max(other @ other, 1e-300), 0)
-            clear &= np.linalg.norm(points - along[:, None] * other, axis=1) >= self.margin
+            direction = other / max(np.linalg.norm(other), 1e-300)
+            if means[code] @ direction > _SAME_DIRECTION * np.linalg.norm(means[code]):
+                return np.ones(1)
+            along = np.maximum(points @ direction, 0)
+            clear &= np.linalg.norm(points - along[:, None] * direction, axis=1) >= self.margin
         return np.union1d(_SCALES[clear], [1.0])

@@ -6,16 +6,14 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.ndimage import uniform_filter
 from sklearn import config_context
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 from sklearn.utils import check_scalar
-from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from fdd.columns import Array, Index, Labels, capped_rows
+from fdd.columns import Array, Index, Labels, capped_rows, training_set
 from fdd.errors import InputError
 from fdd.features.relief import ranked, relief_weights
 from fdd.folds import smallest_class, stratified_folds
@@ -70,18 +68,14 @@ class SVM(ClassifierMixin, BaseEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         """Rows that share a value of `groups` stay on one side of every fold."""
         check_scalar(self.folds, "folds", (int, np.integer), min_val=2)
-        values, labels = validate_data(self, X, y, dtype=np.float64)
-        check_classification_targets(labels)
-        self.classes_, codes = np.unique(labels, return_inverse=True)
-        if len(self.classes_) < 2:
-            raise InputError("The training rows hold one class. A classifier needs two or more.")
+        values, codes, self.classes_ = training_set(self, X, y)
         Cs, gammas = _grid(self.C, "C"), _grid(self.gamma, "gamma")
 
         rows = capped_rows(codes, self.search_rows, self.random_state)
         runs = None if groups is None else np.asarray(groups)[rows]
         scores = self._search(values[rows], codes[rows], runs, Cs, gammas)
-        # Easy data give a plateau of equal scores, whose middle is safer than its edge.
-        sturdiness = scores + 1e-6 * uniform_filter(scores, (1, 3, 3), mode="constant")
+        # Of equal scores, the widest kernel holds best outside the training rows.
+        sturdiness = scores - 1e-6 * np.arange(len(gammas))
         subset, row, column = np.unravel_index(np.argmax(sturdiness), scores.shape)
         self.C_, self.gamma_, self.grid_scores_ = Cs[row], gammas[column], scores[subset]
 
@@ -151,7 +145,7 @@ class ReliefSVM(SVM):
         gamma: Grid = GAMMA_GRID,
         *,
         neighbours: int = 10,
-        relief_rows: int = 300,
+        relief_rows: int = 200,
         folds: int = 5,
         search_rows: int = 600,
         max_rows: int = 10_000,

@@ -13,7 +13,7 @@ from fdd.features.base import Selector
 
 
 def relief_weights(
-    X: Array, labels: Labels, neighbours: int = 10, max_rows: int = 400, random_state: Any = 0
+    X: Array, labels: Labels, neighbours: int = 10, max_rows: int = 200, random_state: Any = 0
 ) -> Array:
     """ReliefF's weight of each column; a constant one has 0. The cost is quadratic in rows."""
     rows = capped_rows(labels, max_rows, random_state)

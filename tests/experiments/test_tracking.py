@@ -1,0 +1,66 @@
+import os
+import socket
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from experiments import tracking
+
+
+def client(uri):
+    from mlflow import MlflowClient
+
+    return MlflowClient(uri)
+
+
+def test_a_comparison_is_a_parent_with_a_child_for_each_diagnoser(orcfdd, quick, monkeypatch):
+    uri = f"sqlite:///{Path('my store (ü)/runs.db').absolute()}"
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", uri)
+    (parent_id,) = orcfdd("run", *quick, "tracking.enabled=true", "--out", "out", "--json").json[
+        "mlflow_runs"
+    ]
+    store = client(uri)
+    parent = store.get_run(parent_id)
+    found = store.search_runs(
+        [parent.info.experiment_id], f"tags.mlflow.parentRunId = '{parent_id}'"
+    )
+    children = {run.info.run_name: run for run in found}
+    assert set(children) == {"lda", "majority"}
+    assert {run.info.status for run in (parent, *found)} == {"FINISHED"}
+    lda = children["lda"].data
+    expected = pd.read_csv("out/results.csv").query(
+        "diagnoser == 'lda' and metric == 'balanced_accuracy'"
+    )
+    assert lda.metrics["balanced_accuracy_at_0.3"] == pytest.approx(expected["value"].item())
+    assert lda.params["plant.fluid"] == "R1234yf"
+    assert lda.tags["data_hash"] == parent.data.tags["data_hash"] != ""
+    assert lda.tags["version.pandas"] == pd.__version__
+    assert "report.html" in [artifact.path for artifact in store.list_artifacts(parent_id)]
+    assert os.environ["MLFLOW_DISABLE_TELEMETRY"] == "true"
+    assert not Path("mlflow.db").exists()
+
+
+def test_a_dead_server_costs_no_results(orcfdd, quick, monkeypatch):
+    with socket.socket() as closed:  # Bound by this test and never listening, so it refuses.
+        closed.bind(("127.0.0.1", 0))
+        monkeypatch.setenv(
+            "MLFLOW_TRACKING_URI", f"http://me:secret@127.0.0.1:{closed.getsockname()[1]}"
+        )
+        monkeypatch.setenv("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "0")
+        result = orcfdd("run", *quick, "tracking.enabled=true", "--out", "out")
+    assert result.status == 1
+    assert "are whole" in result.err
+    assert "secret" not in result.err
+    assert Path("out/results.csv").exists()
+
+
+def test_ui_opens_the_default_store_on_loopback(orcfdd, monkeypatch):
+    assert "no runs" in orcfdd("ui").err
+    Path(tracking.STORE).touch()
+    calls = []
+    monkeypatch.setattr(os, "execve", lambda *call: calls.append(call))
+    orcfdd("ui", "--port", "5123")
+    _, command, environment = calls[0]
+    assert "sqlite:///mlflow.db --host 127.0.0.1 --port 5123" in " ".join(command)
+    assert environment["MLFLOW_DISABLE_TELEMETRY"] == "true"
