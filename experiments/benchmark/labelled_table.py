@@ -99,7 +99,7 @@ def read_labelled(request: TableRequest) -> LabelledTable:
 
 def _as_tags(column: pd.Series, notes: list[str]) -> pd.Series:
     """Text, in which 1 and 1.0 are one value, and so are Weak and weak."""
-    tags = column.astype("str").fillna("").map(tidy_name)
+    tags = column.astype("str").fillna("").str.normalize("NFKC").map(tidy_name)
     tags = tags.str.strip().str.replace(r"^(-?\d+)[.,]0+$", r"\1", regex=True)
     spelling: dict[str, str] = {}
     for tag in tags.value_counts().index:

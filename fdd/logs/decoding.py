@@ -50,11 +50,10 @@ def _marked(raw: bytes) -> str | None:
 
 
 def _guessed(raw: bytes, notes: list[str]) -> str:
-    try:
-        raw.decode("utf-8")
-    except UnicodeDecodeError:
-        pass
-    else:
+    lenient = raw.decode("utf-8", "replace")
+    wrong = lenient.count("\ufffd")
+    # UTF-8 with a stray byte is still UTF-8: decoding then names the line.
+    if len(lenient) - len(lenient.encode("ascii", "ignore")) >= 2 * wrong:
         return "utf-8"
     # The numbers say nothing about the code page, and would drown the few lines that do.
     sample = b"\n".join(line for line in raw[:_SAMPLE].splitlines() if not line.isascii())

@@ -12,6 +12,7 @@ from fdd.logs.numbers import looks_numeric
 
 # In order of preference: a comma may also be a decimal mark.
 _DELIMITERS = "\t;|,"
+_FOOTERS = ("total", "totals", "grand total", "sum", "mean", "average")
 _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 2_000_000
 MAX_COLUMNS = 5000
@@ -40,7 +41,11 @@ def read_cells(text: str, notes: list[str]) -> pd.DataFrame:
     repeated = (cells == names).all(axis=1)
     if repeated.any():
         notes.append(f"{repeated.sum()} repeats of the header were skipped.")
-    return cells[~repeated & (cells != "").any(axis=1)].set_axis(names, axis=1)
+    cells = cells[~repeated & (cells != "").any(axis=1)]
+    if len(cells) and cells.iloc[-1, 0].casefold().rstrip(":") in _FOOTERS:
+        notes.append(f"The last line, '{cells.iloc[-1, 0]}', was skipped as a footer.")
+        cells = cells[:-1]
+    return cells.set_axis(names, axis=1)
 
 
 def _fields(line: str, delimiter: str) -> list[str]:

@@ -8,7 +8,16 @@ import pandas as pd
 from fdd.errors import InputError
 
 _MISSING = ["", "-", "--", "?", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "<na>"]
-_SPACES = "[ \u00a0\u202f\u2009'’]"
+_GROUPED = (r"(\d)[ '’](\d\d\d)", r"\1\2")
+# Spreadsheets' guards, accountants' negatives, and spaced thousands, whose matches may overlap.
+_SPELLINGS = (
+    (r'^="(.*)"$', r"\1"),
+    (r"^'(.*)$", r"\1"),
+    _GROUPED,
+    _GROUPED,
+    (r"^\(([\d.,]+)\)$", r"-\1"),
+    (r"^([\d.,]+)-$", r"-\1"),
+)
 
 
 def _pattern(decimal: str, thousands: str) -> str:
@@ -55,10 +64,12 @@ def parse_numbers(cells: pd.DataFrame, decimal: str | None, notes: list[str]) ->
 
 
 def _cleaned(column: pd.Series) -> pd.Series:
-    column = column.str.replace("−", "-").str.replace(r'^="(.*)"$|^\'', r"\1", regex=True)
-    return column.str.replace(rf"(\d){_SPACES}(\d\d\d)", r"\1\2", regex=True).str.replace(
-        rf"(\d){_SPACES}(\d\d\d)", r"\1\2", regex=True
-    )
+    if column.str.fullmatch(r"[-+0-9.,eE]*").where(column.str[-1:] != "-", False).all():
+        return column
+    column = column.str.normalize("NFKC").str.replace("−", "-")
+    for pattern, plain in _SPELLINGS:
+        column = column.str.replace(pattern, plain, regex=True)
+    return column
 
 
 def _favoured(fit: dict[str, pd.Series]) -> str | None:

@@ -29,6 +29,9 @@ def read(tmp_path, content, **options):
         CLEAN.replace(",", " , "),
         CLEAN.replace("\n", ",,\n"),
         CLEAN + CLEAN.splitlines()[0],
+        CLEAN + "Total,17.25,2214.5\n",
+        CLEAN.replace("-3.25", "(3.25)").replace("980", "９８０"),
+        CLEAN.replace("-3.25", "3.25-"),
         "Rig 4, export\n\n" + CLEAN + "\n,,\n",
         "sep=;\nstate;T Kühler;power\nNone;20,5;1.234,5\nworn;−3,25;980\n",
         'state,T Kühler,power\nNone,20.5,"1,234.5"\nworn,-3.25,980\n',
@@ -68,6 +71,7 @@ def test_an_ambiguous_comma_needs_the_flag(tmp_path):
     [
         ("", "no columns"),
         ("a,b\n", "no rows"),
+        (CLEAN.encode() + b"\xff,1,2", "Line 4 is not utf-8"),
         ("1.5,2.5\n3.5,4.5\n", "Add a header"),
         ("a,b,a\n1,2,3\n", "named 'a'"),
         ("a,b\n1,2\n1,2\n3,4,5\n", "Line 4 has more fields"),

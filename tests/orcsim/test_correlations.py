@@ -78,9 +78,7 @@ def test_surface_tension_estimate_is_within_a_tenth_where_coolprop_knows_it(flui
         PropsSI(k, fluid) for k in ("Tcrit", "rhomolar_critical", "acentric")
     )
     estimate = surface_tension_miqueu(np.array([0.8 * T_critical]), T_critical, density, acentric)
-    assert estimate[0] == pytest.approx(
-        PropsSI("I", "T", 0.8 * T_critical, "Q", 0, fluid), rel=0.1
-    )
+    assert estimate[0] == pytest.approx(PropsSI("I", "T", 0.8 * T_critical, "Q", 0, fluid), rel=0.1)
 
 
 def test_plate_geometry_agrees_with_fluids(plate):
