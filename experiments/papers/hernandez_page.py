@@ -75,8 +75,9 @@ def paper_page(
         f"off the same few rows with the plant's own model, gives {span('hybrid')}.",
         "The source's temperature moves most readings more than a 10 % fault does, and the "
         "sink's, which varies too, is in none of the paper's feature sets.",
-        "The paper's plate geometry, swept volume, pump curve and random draws are unpublished. "
-        "Nothing here was tuned towards its figures.",
+        "The paper's plate geometry, swept volume, pump curve and random draws are unpublished.",
+        "Its scenario 1 depends on the grid: on noise-free rows, cross-validation chooses a C far "
+        "above the paper's, and that machine resolves differences that noise would hide.",
         f"Relief's first three here are {listed(list(weights.nlargest(3).index))}; the paper's "
         "are W_pp, Q_cd and Q_ev.",
         *[f"{unsolved} rows had no operating point, and were left out."] * (unsolved > 0),
@@ -119,7 +120,7 @@ def _grid_search(examples: Mapping[int, Example]) -> Picture:
             Cs, gammas = np.unique(machine.C), np.unique(machine.gamma)
             chosen = np.searchsorted(gammas, machine.gamma_), np.searchsorted(Cs, machine.C_)
             axes.plot(*chosen, "*", color="white", mec="black", ms=14)
-            axes.set_xticks(range(len(gammas)), [f"{gamma:g}" for gamma in gammas], fontsize=8)
+            axes.set_xticks(range(len(gammas)), [f"{gamma:g}" for gamma in gammas], rotation=45)
             axes.set_yticks(range(len(Cs)), [f"{C:g}" for C in Cs])
             axes.set(title=f"Scenario {scenario}", xlabel="γ")
         panels[0].set_ylabel("C")

@@ -20,6 +20,8 @@ from fdd.whitening import whitening_matrix
 _SCALES = np.geomspace(1 / 32, 8, 33)
 _COPIES = 1500
 _SAME_DIRECTION = np.cos(np.radians(30))
+# scikit-learn 1.10 replaces C by its inverse.
+_PENALTY = {"alpha": 10.0} if "alpha" in LogisticRegression().get_params() else {"C": 0.1}
 
 
 class Hybrid(ClassifierMixin, BaseEstimator):
@@ -73,7 +75,7 @@ class Hybrid(ClassifierMixin, BaseEstimator):
 
         copies, copy_codes = self._imagine(signatures @ self.whitening_, codes, healthy)
         training = np.vstack([residuals @ self.whitening_, copies])
-        default = LogisticRegression(C=0.1, class_weight="balanced", max_iter=2000)
+        default = LogisticRegression(**_PENALTY, class_weight="balanced", max_iter=2000)
         self.classifier_ = default if self.classifier is None else clone(self.classifier)
         self.classifier_.fit(training, np.concatenate([codes, copy_codes]))
         return self
