@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,14 +14,17 @@ import pyarrow.csv
 import pyarrow.parquet
 
 from experiments.config.plan import Plan
+from experiments.config.settings import CampaignDataset, Settings
 from experiments.files import Progress, check_writable, staged, stamp
 from orcsim import InputError
 from orcsim.datasets.campaign import HEALTHY, generator
+from orcsim.datasets.history import Block, History
+from orcsim.datasets.timeline import Timeline
 from orcsim.quantities import QUANTITIES
 
 # Rows of one class that are drawn together. Changing it changes the rows that a seed gives.
 _BLOCK = 20_000
-_TRUTH = ["label", "severity"]
+_TRUTH = ["status", "label", "severity"]
 
 
 @dataclass
@@ -63,44 +66,56 @@ class _TableFile:
 
 
 def write_dataset(plan: Plan, out: Path, progress: Progress) -> Written:
-    """Write the plan's data set to `out`. An unlabelled one's truth goes in a file beside it."""
+    """Write the plan's data set to `out`. Without labels, its truth goes in a file beside it."""
     settings, dataset = plan.settings, plan.settings.dataset
     if out.suffix.lower() not in (".csv", ".parquet"):
         raise InputError(f"Cannot tell the format of {out}. End its name in .csv or .parquet.")
     if len(settings.seed) > 1:
         raise InputError("A data set has one seed. Give one number, as in seed=1.")
-    tables = [out] if dataset.labelled else [out, out.with_suffix(f".truth{out.suffix}")]
+    labelled = isinstance(dataset, CampaignDataset) and dataset.labelled
+    tables = [out] if labelled else [out, out.with_suffix(f".truth{out.suffix}")]
     written = Written(tables + [_sidecar(t) for t in tables if out.suffix.lower() == ".csv"])
     check_writable(written.files, plan.sources)
-    config = {
-        key: plan.config[key] for key in ("properties", "plant", "instruments", "task", "dataset")
-    }
+    keys = ["properties", "plant", "instruments", "dataset"]
+    blocks: Iterable[Block]
+    if isinstance(dataset, CampaignDataset):
+        keys.append("task")
+        blocks = _campaign_blocks(settings, dataset)
+        steps = len(dataset.severities) * -(-dataset.rows // _BLOCK)
+    else:
+        blocks = history = History(settings.campaign(settings.seed[0]), dataset)
+        steps = len(history)
+    config = {key: plan.config[key] for key in keys}
     metadata = stamp() | {"seed": settings.seed[0], "config": config}
+    # The faults of a history are its truth, and stay out of the readings' file.
+    blind = metadata | {"config": config | {"dataset": dict(config["dataset"], faults=None)}}
+    kept = [blind if isinstance(dataset, Timeline) else metadata, metadata]
 
-    steps = len(dataset.severities) * -(-dataset.rows // _BLOCK)
     with staged(out.parent) as folder, ExitStack() as stack, progress(steps) as advance:
         files = [
-            stack.enter_context(closing(_TableFile(folder / t.name, metadata))) for t in tables
+            stack.enter_context(closing(_TableFile(folder / table.name, record)))
+            for table, record in zip(tables, kept, strict=False)
         ]
-        for block in _campaign_blocks(plan):
-            advance(f"{written.rows + len(block)} rows")
-            written.rows += len(block)
-            written.statuses.update(block["status"].value_counts().to_dict())
-            written.notices = list(dict.fromkeys(written.notices + block.attrs.pop("notices")))
-            parts = [block] if dataset.labelled else [block.drop(columns=_TRUTH), block[_TRUTH]]
+        for readings, truth, notices in blocks:
+            advance(f"{written.rows + len(readings)} rows")
+            written.rows += len(readings)
+            written.statuses.update(truth["status"].value_counts().to_dict())
+            written.notices = list(dict.fromkeys(written.notices + notices))
+            parts = [readings.join(truth)] if labelled else [readings, truth]
             for file, part in zip(files, parts, strict=True):
                 file.append(part)
     return written
 
 
-def _campaign_blocks(plan: Plan) -> Iterator[pd.DataFrame]:
-    settings, dataset, task = plan.settings, plan.settings.dataset, plan.settings.simulated_task
-    seed = settings.seed[0]
+def _campaign_blocks(settings: Settings, dataset: CampaignDataset) -> Iterator[Block]:
+    seed, labels = settings.seed[0], [HEALTHY, *settings.simulated_task.faults]
     campaign = settings.campaign(seed)
     for severity in dataset.severities:
         for start in range(0, dataset.rows, _BLOCK):
             rows = min(_BLOCK, dataset.rows - start)
-            block = campaign.measure(f"dataset {start}", [HEALTHY, *task.faults], severity, rows)
-            # In the order in which they were drawn, the rows would give their labels away.
-            shuffle = generator(seed, "order", severity, start)
-            yield block if dataset.labelled else block.sample(frac=1, random_state=shuffle)
+            block = campaign.measure(f"dataset {start}", labels, severity, rows)
+            notices = block.attrs.pop("notices")
+            if not dataset.labelled:
+                # In the order in which they were drawn, the rows would give their labels away.
+                block = block.sample(frac=1, random_state=generator(seed, "order", severity, start))
+            yield Block(block.drop(columns=_TRUTH), block[_TRUTH], notices)

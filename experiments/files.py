@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from datetime import datetime
 from importlib.metadata import version
@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 import yaml
 
+from experiments.report.page import Page
 from orcsim import InputError
 
 FORMAT_VERSION = 1
@@ -19,6 +20,12 @@ CONFIG = "config.yaml"
 # Takes the number of steps, and yields a function to call before each.
 Progress = Callable[[int], AbstractContextManager[Callable[[str], None]]]
 _SIGNATURE = "written_by: orcfdd"
+
+
+@contextmanager
+def silent(total: int) -> Iterator[Callable[[str], None]]:
+    """A `Progress` that shows nothing."""
+    yield lambda step: None
 
 
 def stamp() -> dict[str, Any]:
@@ -70,6 +77,22 @@ def staged(folder: Path) -> Iterator[Path]:
 def write_config(folder: Path, content: dict[str, Any]) -> None:
     text = yaml.safe_dump(stamp() | content, sort_keys=False, allow_unicode=True)
     (folder / CONFIG).write_text(text, "utf-8")
+
+
+def write_results(
+    out: Path,
+    config: dict[str, Any],
+    table: pd.DataFrame,
+    page: Page,
+    texts: Mapping[str, str] | None = None,
+) -> None:
+    """A command's configuration, tidy table and page, and any further files by name."""
+    with staged(out) as folder:
+        write_config(folder, config)
+        write_csv(table, folder / "results.csv")
+        page.write(folder / "report.html")
+        for name, text in (texts or {}).items():
+            (folder / name).write_text(text, "utf-8")
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

@@ -1,12 +1,13 @@
 """Numbers and lists as people read them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 # SI unit -> the unit shown, its size, and its zero.
 _SHOWN = {
     "K": ("°C", 1.0, 273.15),
     "Pa": ("bar", 1e5, 0.0),
+    "1": ("%", 0.01, 0.0),
     "W": ("kW", 1e3, 0.0),
     "W/K": ("kW/K", 1e3, 0.0),
 }
@@ -28,3 +29,16 @@ def shown(value: float, unit: str) -> tuple[float, str]:
     """An SI value in °C, bar or kW, with that unit."""
     name, size, zero = _SHOWN.get(unit, (unit, 1.0, 0.0))
     return (value - zero) / size, name
+
+
+def describe_point(point: Mapping[str, float]) -> list[str]:
+    """An operating point in three lines."""
+    return [
+        f"The expander gives {point['W_exp'] / 1e3:.5g} kW and the pump takes "
+        f"{point['W_pp'] / 1e3:.3g} kW, at an efficiency of {percent(point['eta_orc'], 1)}.",
+        f"{point['m_wf']:.4g} kg/s boils at {point['p_ev_ex'] / 1e5:.4g} bar and condenses at "
+        f"{point['p_cd_ex'] / 1e5:.4g} bar, with pinches of {point['pinch_ev']:.1f} and "
+        f"{point['pinch_cd']:.1f} K.",
+        f"{point['m_hf']:.4g} kg/s of the source gives {point['Q_ev'] / 1e3:.5g} kW, and "
+        f"{point['m_cf']:.4g} kg/s of the sink takes {point['Q_cd'] / 1e3:.5g} kW.",
+    ]

@@ -7,19 +7,24 @@ import numpy as np
 
 from orcsim.arrays import Array, Index, Mask
 from orcsim.correlations.validity import Validity
-from orcsim.cycle import TOLERANCE, Cycle, Evaluation, Inputs
-from orcsim.fluids import exact_fluid
+from orcsim.cycle import TOLERANCE, Cycle
+from orcsim.fluids import Properties, exact_fluid
+from orcsim.loop import Evaluation, Inputs
 from orcsim.newton import Residual, Root, error_of, inverse_jacobians, newton
+from orcsim.plant import Plant
 from orcsim.quantities import QUANTITIES
-from orcsim.status import CODES, OPERATING
+from orcsim.status import CODES, FAILED, OPERATING
 from orcsim.warm_start import ANCHORS, WarmStart, choose_anchors
 
 # Small enough that a chunk's temporaries stay in the processor's cache.
 CHUNK = 4096
-_CORRECTIONS = 6
+_CORRECTIONS = 8
+# A fit holds in one regime, such as a flooded receiver. What it leaves gets a fit of its own.
+_WARM_ROUNDS = 6
 # Evaporating and condensing temperatures to start from, as shares of the span available.
 _STARTS = ((0.75, 0.15), (0.4, 0.2), (0.95, 0.05), (0.9, 0.6), (0.1, 0.02))
 _UNSOLVED, _NEEDS_MAX_PRESSURE = CODES["no_convergence"], len(CODES)
+_PRECEDENCE = ["needs_max_pressure", *FAILED, *list(OPERATING)[1:]]
 
 
 def _chunks(rows: Index) -> Iterator[Index]:
@@ -38,8 +43,11 @@ def _take(inputs: Inputs, rows: Index | Mask | slice) -> Inputs:
 class Batch:
     """Rows to solve, and their results: `values` has a row for each of `columns`."""
 
-    def __init__(self, cycle: Cycle, inputs: Inputs, *, keep_evaluation: bool = False) -> None:
-        self._cycle, self._inputs = cycle, inputs
+    def __init__(
+        self, plant: Plant, properties: Properties, inputs: Inputs, *, keep_evaluation: bool = False
+    ) -> None:
+        self._properties, self._inputs = properties, inputs
+        self._cycle = Cycle(plant, properties, inputs)
         self._size = len(inputs["T_hf_su"])
         self._exceeded: Counter[tuple[str, Validity]] = Counter()
         self._keep_evaluation = keep_evaluation
@@ -55,12 +63,18 @@ class Batch:
             for name, ruled_out in reversed(self._cycle.impossible(self._inputs).items()):
                 self.status[ruled_out] = CODES[name]
             for rows in self._groups():
-                self._solve_warm(rows)
+                for _ in range(_WARM_ROUNDS):
+                    before, rows = len(rows), self._solve_warm(rows)
+                    if len(rows) < 2 * ANCHORS or len(rows) > 0.95 * before:
+                        break
             self._solve_cold(self._cycle, np.flatnonzero(self.status == _UNSOLVED))
             limited = np.flatnonzero(self.status == _NEEDS_MAX_PRESSURE)
             if len(limited):
                 self.status[limited] = _UNSOLVED
-                self._solve_cold(Cycle(self._cycle.plant, self._cycle.properties, True), limited)
+                plant, changed = self._cycle.plant, self._inputs
+                self._solve_cold(
+                    Cycle(plant, self._properties, changed, at_max_pressure=True), limited
+                )
         failed = np.flatnonzero(self.status >= len(OPERATING))
         for column, values in zip(self.columns, self.values, strict=True):
             if column in self._inputs:
@@ -98,19 +112,19 @@ class Batch:
         pattern = np.zeros(self._size, dtype=np.int64)
         for name, values in self._inputs.items():
             if name not in self.columns:
-                pattern = 2 * pattern + (values != 1)
+                pattern = 2 * pattern + (values != (0 if name.endswith(".offset") else 1))
         pattern[self.status != _UNSOLVED] = -1
         kinds, counts = np.unique(pattern, return_counts=True)
         for kind in kinds[(counts >= 2 * ANCHORS) & (kinds >= 0)]:
             yield np.flatnonzero(pattern == kind)
 
-    def _solve_warm(self, rows: Index) -> None:
-        """Guess from a fit, then correct with a fitted Jacobian: two or three evaluations a row."""
+    def _solve_warm(self, rows: Index) -> Index:
+        """Guess from a fit, then correct with a fitted Jacobian. Returns the rows left unsolved."""
         cycle = self._cycle
         stacked = np.array([values[_as_slice(rows)] for values in self._inputs.values()])
         guess = self._fit_warm_start(rows, stacked)
         if guess is None:
-            return
+            return rows
         for start in range(0, len(rows), CHUNK):
             chunk = rows[start : start + CHUNK]
             x, inverses = guess(stacked[:, start : start + CHUNK])
@@ -129,6 +143,7 @@ class Batch:
                     break
                 chunk, x, inverses = chunk[left], x[:, left], inverses[..., left]
                 inputs, bounds = _take(inputs, left), (bounds[0][:, left], bounds[1][:, left])
+        return rows[self.status[rows] == _UNSOLVED]
 
     def _fit_warm_start(self, rows: Index, stacked: Array) -> WarmStart | None:
         chosen = choose_anchors(stacked)
@@ -138,8 +153,11 @@ class Batch:
         evaluation = self._cycle.evaluate(root.x, inputs, bounds)
         residual, everyone = _residual(self._cycle, inputs, bounds), np.arange(len(chosen))
         inverses = inverse_jacobians(residual, root.x, everyone, evaluation.residuals, bounds[1])
-        plain = (error_of(evaluation.residuals) <= TOLERANCE) & (_codes(evaluation) == CODES["ok"])
-        plain &= np.isfinite(inverses).all(axis=(1, 2))
+        plain = (error_of(evaluation.residuals) <= TOLERANCE) & np.isfinite(inverses).all(
+            axis=(1, 2)
+        )
+        codes = _codes(evaluation)
+        plain &= codes == np.bincount(codes[plain], minlength=1).argmax()
         if plain.sum() < 30:
             return None
         return WarmStart(stacked[:, chosen[plain]], root.x[:, plain], inverses[plain])
@@ -179,8 +197,9 @@ class Batch:
 
 
 def _codes(evaluation: Evaluation) -> Index:
-    codes = [CODES.get(name, _NEEDS_MAX_PRESSURE) for name in evaluation.statuses]
-    return np.select(list(evaluation.statuses.values()), codes, CODES["ok"])
+    names = [name for name in _PRECEDENCE if name in evaluation.statuses]
+    codes = [CODES.get(name, _NEEDS_MAX_PRESSURE) for name in names]
+    return np.select([evaluation.statuses[name] for name in names], codes, CODES["ok"])
 
 
 def _residual(cycle: Cycle, inputs: Inputs, bounds: tuple[Array, Array]) -> Residual:

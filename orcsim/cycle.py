@@ -1,203 +1,207 @@
-"""The cycle's equations: from guessed unknowns to residuals and state points.
+"""The cycle's equations: which unknowns a plant has, their bounds and their residuals.
 
 Each unknown has a residual of the same name, which rises with it. Pressures enter as logarithms.
 """
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection
 
 import numpy as np
 
+from orcsim import control
 from orcsim.arrays import Array, Mask, PerRow
-from orcsim.components.exchanger import Rating
-from orcsim.components.pump import duty_point
-from orcsim.components.zones import MIN_PINCH, Point, Stream, Zones, split_into_zones
-from orcsim.fluids import Properties, secondary_fluid, working_fluid
-from orcsim.fluids.base import Isobar
+from orcsim.components.zones import MIN_PINCH
+from orcsim.fluids import Properties
+from orcsim.loop import Evaluation, Exhaust, Inputs, Loop
 from orcsim.plant import Plant
-
-# Conditions by column name, and factors on parameters by the names in the fault catalogue.
-Inputs = Mapping[str, Array]
 
 TOLERANCE = 1e-6
 MIN_PRESSURE_RATIO = 1.02
 # A limit replaces an equation where it binds. The steeper it is, the less it interferes elsewhere.
 _LIMIT_SLOPE = 20.0
 _PINCH_SLOPE = 1.0  # 1/K
-
-
-@dataclass
-class Evaluation:
-    """The cycle at one set of unknowns. It is an operating point where the residuals vanish."""
-
-    points: dict[str, Point] = field(default_factory=dict)
-    zones: dict[str, Zones] = field(default_factory=dict)
-    ratings: dict[str, Rating] = field(default_factory=dict)
-    outputs: dict[str, PerRow] = field(default_factory=dict)
-    # The equations as the hardware sets them, before any limit replaces one.
-    balances: dict[str, Array] = field(default_factory=dict)
-    residuals: Array = field(default_factory=lambda: np.empty((0, 0)))
-    # Rows to which a status applies, should this be a solution; the first listed wins.
-    statuses: dict[str, Mask] = field(default_factory=dict)
+# The lowest value, first guess and highest value of each unknown but the two pressures.
+_DROP, _LOGIT, _DEPTH = (0.0, 0.005, 5.0), (-15.0, 1.0, 25.0), (0.0, 0.05, 15.0)
+_RANGES = {
+    "recuperator": _LOGIT,
+    "split": _LOGIT,
+    "split_valve": (-7.0, -0.5, 0.0),
+    "superheat": _DEPTH,
+    "subcooling": _DEPTH,
+}
 
 
 class Cycle:
-    """One plant's equations on one property back end.
+    """One plant's equations on one property back end, for rows with the inputs `changed`.
 
     With `at_max_pressure` the evaporating pressure is known, and the evaporator's unknown is
     minus the logarithm of the temperature difference at its hot end.
     """
 
-    def __init__(self, plant: Plant, properties: Properties, at_max_pressure: bool = False) -> None:
-        self.plant, self.properties, self.at_max_pressure = plant, properties, at_max_pressure
-        self.fluid = working_fluid(plant.fluid, properties)
-        self.source = secondary_fluid(plant.source.fluid, plant.source.p, properties)
-        self.sink = secondary_fluid(plant.sink.fluid, plant.sink.p, properties)
-        drops = [
-            f"{name}_drop" for name, part in plant.exchangers.items() if part.has_pressure_drop
-        ]
-        self.unknowns = ["evaporator", "condenser", *drops]
+    def __init__(
+        self,
+        plant: Plant,
+        properties: Properties,
+        changed: Collection[str] = (),
+        *,
+        at_max_pressure: bool = False,
+    ) -> None:
+        self.plant, self.at_max_pressure = plant, at_max_pressure
+        self.loop = Loop(plant, properties)
+        self.fluid = self.loop.fluid
+        faulty = {name.partition(".")[0] for name in changed}
+        self._misled = {name for name, read in control.SENSORS.items() if faulty & set(read)}
+        parts = plant.exchangers
+        drops = {name for name, part in parts.items() if part.has_pressure_drop}
+        optional = {
+            "evaporator_drop": "evaporator" in drops,
+            "condenser_drop": "condenser" in drops,
+            "recuperator_drop": "recuperator" in drops,
+            "preheater_drop": bool(drops & {"recuperator", "split"}),
+            "split_valve": plant.split is not None,
+            "superheat": "superheat" in self._misled and not at_max_pressure,
+            "subcooling": "subcooling" in self._misled or plant.charge is not None,
+        }
+        self.unknowns = [*parts, *(name for name, needed in optional.items() if needed)]
         self._T_at_max_pressure = self.fluid.isobar(np.array([plant.max_pressure])).T_sat[0]
+        T_lowest = self.fluid.range.T_min + plant.control.subcooling + 0.01
+        self._lowest_pressure = float(self.fluid.saturation_pressure(np.array([T_lowest]))[0])
 
     def impossible(self, inputs: Inputs) -> dict[str, Mask]:
-        """Rows whose conditions alone rule out an operating point."""
-        control, T_hot, T_cold = self.plant.control, inputs["T_hf_su"], inputs["T_cf_su"]
+        """Rows whose conditions alone rule out an operating point; the first reason wins."""
+        T_hot, T_cold, liquids = inputs["T_hf_su"], inputs["T_cf_su"], self.loop.liquids
+        coldest = T_cold + self.plant.control.subcooling
+        outside = {side: ~fluid.covers(inputs[f"T_{side}_su"]) for side, fluid in liquids.items()}
         finite = [np.isfinite(inputs[name]) for name in self.plant.nominal_conditions]
         return {
             "missing_condition": ~np.logical_and.reduce(finite),
-            "no_flow": (inputs["m_hf"] <= 0) | (inputs["m_cf"] <= 0),
-            "source_not_liquid": ~self.source.covers(T_hot),
-            "sink_not_liquid": ~self.sink.covers(T_cold),
-            "source_too_cold": T_hot - T_cold <= control.superheat + control.subcooling,
-            "no_pressure_lift": T_cold + control.subcooling >= self._T_at_max_pressure,
+            "no_flow": np.logical_or.reduce([inputs[f"m_{side}"] <= 0 for side in liquids]),
+            "source_not_liquid": outside["hf"] | outside.get("sf", False),
+            "sink_not_liquid": outside["cf"],
+            "source_too_cold": T_hot - control.superheat_set_point(self.plant, inputs) <= coldest,
+            "control_lost": control.out_of_reach(self.plant, self.fluid, inputs),
+            "no_pressure_lift": coldest >= self._T_at_max_pressure,
         }
 
     def bounds(self, inputs: Inputs) -> tuple[Array, Array]:
-        window, T_hot = self.fluid.range, inputs["T_hf_su"]
+        T_hot = inputs["T_hf_su"]
         pressures = (math.log(self._lowest_pressure), math.log(self.plant.max_pressure))
         limits: dict[str, tuple[PerRow, PerRow]] = {"evaporator": pressures, "condenser": pressures}
         if self.at_max_pressure:
-            widest = T_hot - self._T_at_max_pressure - self.plant.control.superheat
-            narrowest = np.maximum(T_hot - window.T_max, MIN_PINCH / 2)
+            least = control.superheat_set_point(self.plant, inputs)
+            widest = T_hot - self._T_at_max_pressure - least * ("superheat" not in self._misled)
+            narrowest = np.maximum(T_hot - self.fluid.range.T_max, MIN_PINCH / 2)
             limits["evaporator"] = (-np.log(widest), -np.log(narrowest))
         lower, upper = np.empty((2, len(self.unknowns), len(T_hot)))
         for index, name in enumerate(self.unknowns):
-            lower[index], upper[index] = limits.get(name, (0.0, 5.0))
+            lower[index], upper[index] = limits.get(name) or _RANGES.get(name, _DROP)[::2]
         return lower, upper
-
-    @property
-    def _lowest_pressure(self) -> float:
-        T_lowest = self.fluid.range.T_min + self.plant.control.subcooling + 0.01
-        return float(self.fluid.saturation_pressure(np.array([T_lowest]))[0])
 
     def first_guess(self, inputs: Inputs, evaporating: float, condensing: float) -> Array:
         """Unknowns with the saturation temperatures at these shares of the span available."""
         coldest = inputs["T_cf_su"] + self.plant.control.subcooling
-        hottest = inputs["T_hf_su"] - self.plant.control.superheat
+        hottest = inputs["T_hf_su"] - control.superheat_set_point(self.plant, inputs)
         span = np.minimum(hottest, self._T_at_max_pressure) - coldest
-        x = np.full((len(self.unknowns), len(span)), 0.005)
+        x = np.outer([_RANGES.get(name, _DROP)[1] for name in self.unknowns], np.ones(len(span)))
         x[0] = np.log(self.fluid.saturation_pressure(coldest + evaporating * span))
         x[1] = np.log(self.fluid.saturation_pressure(coldest + condensing * span))
         if self.at_max_pressure:
             # From a narrow approach the area needed falls steadily; from a wide one it may not.
-            x[0] = -np.log((1 - evaporating) / 4 * (hottest - self._T_at_max_pressure))
+            room = np.maximum(hottest - self._T_at_max_pressure, 1.0)
+            x[0] = -np.log((1 - evaporating) / 4 * room)
         return x
 
     def evaluate(self, x: Array, inputs: Inputs, bounds: tuple[Array, Array]) -> Evaluation:
-        plant, result = self.plant, Evaluation()
         unknown = dict(zip(self.unknowns, x, strict=True))
-
-        if self.at_max_pressure:
-            high = self.fluid.isobar(np.full(x.shape[1], plant.max_pressure))
-            superheat = inputs["T_hf_su"] - np.exp(-unknown["evaporator"]) - high.T_sat
-        else:
-            high = self.fluid.isobar(np.exp(unknown["evaporator"]))
-            superheat = plant.control.superheat
-        low = self.fluid.isobar(np.exp(unknown["condenser"]))
-        pump_exhaust = self._upstream(high, unknown.get("evaporator_drop"))
-        expander_exhaust = self._upstream(low, unknown.get("condenser_drop"))
-
-        ev_ex = Point(high, high.superheated(superheat))
-        efficiency = inputs.get("expander.efficiency", 1.0)
-        m, h_cd_su, W_exp = plant.expander.expand(ev_ex, expander_exhaust, efficiency)
-        cd_su = Point(expander_exhaust, expander_exhaust.at_enthalpy(h_cd_su))
-        cd_ex = Point(low, low.subcooled(plant.control.subcooling))
-        pump_work = plant.pump.work(cd_ex, pump_exhaust, inputs.get("pump.efficiency", 1.0))
-        ev_su = Point(pump_exhaust, pump_exhaust.at_enthalpy(cd_ex.state.h + pump_work))
-        result.points = {"ev_su": ev_su, "ev_ex": ev_ex, "cd_su": cd_su, "cd_ex": cd_ex}
-
-        source = Stream(self.source, inputs["m_hf"], inputs["T_hf_su"])
-        sink = Stream(self.sink, inputs["m_cf"], inputs["T_cf_su"])
-        result.zones = {
-            "evaporator": split_into_zones(m, ev_su, ev_ex, source, heating=True),
-            "condenser": split_into_zones(m, cd_su, cd_ex, sink, heating=False),
-        }
+        result = self._trace(unknown, inputs)
         residuals = self._rate_exchangers(unknown, inputs, result)
-        lift = _LIMIT_SLOPE * np.log(high.p / expander_exhaust.p / MIN_PRESSURE_RATIO)
+        errors = {
+            "superheat": control.superheat_error,
+            "subcooling": control.charge_error if self.plant.charge else control.subcooling_error,
+            "split_valve": control.split_valve_error,
+        }
+        for name in errors.keys() & unknown.keys():
+            residuals[name] = errors[name](self.plant, result, inputs)
+        ratio = result.points["ev_ex"].isobar.p / result.points["exp_ex"].isobar.p
+        lift = _LIMIT_SLOPE * np.log(ratio / MIN_PRESSURE_RATIO)
         # A condenser that wants a higher pressure than the evaporator gives is held below it.
         residuals["condenser"] = -np.minimum(residuals["condenser"], lift)
+        result.flag("no_pressure_lift", lift < 10 * TOLERANCE)
         free = np.array([residuals[name] for name in self.unknowns])
         lower, upper = bounds
         result.residuals = np.clip(free, _LIMIT_SLOPE * (x - upper), _LIMIT_SLOPE * (x - lower))
-
-        evaporator, condenser = result.zones["evaporator"], result.zones["condenser"]
-        Q_ev, W_pp = m * (ev_ex.state.h - ev_su.state.h), m * pump_work
-        result.outputs = {
-            "T_hf_ex": evaporator.T_stream_ex,
-            "T_cf_ex": condenser.T_stream_ex,
-            "m_wf": m,
-            "N_pp": plant.pump.speed_for(*duty_point(m, cd_ex, pump_exhaust.p)),
-            "N_exp": plant.expander.speed,
-            "W_exp": W_exp,
-            "W_pp": W_pp,
-            "Q_ev": Q_ev,
-            "Q_cd": m * (cd_su.state.h - cd_ex.state.h),
-            "eta_orc": (W_exp - W_pp) / Q_ev,
-            "superheat": superheat,
-            "subcooling": plant.control.subcooling,
-            "pinch_ev": evaporator.pinch,
-            "pinch_cd": condenser.pinch,
-            "dp_hf": result.ratings["evaporator"].dp_stream,
-            "dp_cf": result.ratings["condenser"].dp_stream,
-        }
-        for name, point in result.points.items():
-            result.outputs |= {f"T_{name}": point.state.T, f"p_{name}": point.isobar.p}
-
-        bound = np.abs(free) > 10 * TOLERANCE
-        spare_area = [result.balances[name] < -TOLERANCE for name in plant.exchangers]
-        wants_more = bound[0] & (free[0] < 0) & (not self.at_max_pressure)
-        result.statuses = {
-            "needs_max_pressure": wants_more,
-            "no_pressure_lift": lift < 10 * TOLERANCE,
-            "outside_fluid_range": bound.any(axis=0),
-            "pump_boils": ev_su.state.h > pump_exhaust.liquid.h,
-            "source_not_liquid": ~self.source.covers(evaporator.T_stream_ex),
-            "sink_not_liquid": ~self.sink.covers(condenser.T_stream_ex),
-            "max_pressure": np.full(len(m), self.at_max_pressure),
-            "min_pinch": np.logical_or.reduce(spare_area),
-        }
+        self._flag_limits(free, unknown, result)
         return result
 
-    def _upstream(self, exhaust: Isobar, log_drop: Array | None) -> Isobar:
-        if log_drop is None:
-            return exhaust
-        return self.fluid.isobar(np.minimum(exhaust.p * np.exp(log_drop), self.fluid.range.p_max))
+    def _trace(self, unknown: Inputs, inputs: Inputs) -> Evaluation:
+        plant, T_hot, factors = self.plant, inputs["T_hf_su"], {}
+        superheat: PerRow = control.superheat_set_point(plant, inputs)
+        if self.at_max_pressure:
+            high = self.fluid.isobar(np.full(len(T_hot), plant.max_pressure))
+            superheat = T_hot - np.exp(-unknown["evaporator"]) - high.T_sat
+        else:
+            high = self.fluid.isobar(np.exp(unknown["evaporator"]))
+        if "superheat" in unknown:
+            span = T_hot - high.T_sat
+            superheat, factors["evaporator"] = control.approach(unknown["superheat"], span)
+        low = self.fluid.isobar(np.exp(unknown["condenser"]))
+        subcooling: PerRow = plant.control.subcooling
+        if "subcooling" in unknown:
+            least = subcooling if plant.charge else 0.0
+            span = low.T_sat - least - inputs["T_cf_su"]
+            further, factors["condenser"] = control.approach(unknown["subcooling"], span)
+            subcooling = least + further
+        result = self.loop.trace(
+            Exhaust(high, superheat), Exhaust(low, subcooling), unknown, inputs
+        )
+        for name, factor in factors.items():
+            result.zones[name] = control.backed_up(result.zones[name], factor)
+            result.flag("min_pinch", factor > 1)
+        return result
 
     def _rate_exchangers(
-        self, unknown: Mapping[str, Array], inputs: Inputs, result: Evaluation
+        self, unknown: Inputs, inputs: Inputs, result: Evaluation
     ) -> dict[str, Array]:
         """Each exchanger's residuals: area needed against area there, and its pressure drop."""
-        residuals = {}
+        residuals, ratings = {}, result.ratings
         for name, exchanger in self.plant.exchangers.items():
             zones = result.zones[name]
-            result.ratings[name] = rating = exchanger.rate(zones, inputs.get(f"{name}.size", 1.0))
-            result.balances[name] = excess = np.log(rating.zone_areas.sum(axis=0) / rating.area)
-            # Past the smallest pinch the area stops growing, so the pinch itself pushes back.
-            crossing = _PINCH_SLOPE * (MIN_PINCH - zones.pinch)
-            residuals[name] = np.maximum(excess + np.maximum(crossing, 0), crossing)
-            if exchanger.has_pressure_drop:
+            ratings[name] = rating = exchanger.rate(zones, inputs.get(f"{name}.size", 1.0))
+            residuals[name] = excess = np.log(rating.zone_areas.sum(axis=0) / rating.area)
+            if name in ("evaporator", "condenser"):
+                # Past the smallest pinch the area stops growing, so the pinch itself pushes back.
+                crossing = _PINCH_SLOPE * (MIN_PINCH - zones.pinch)
+                residuals[name] = np.maximum(excess + np.maximum(crossing, 0), crossing)
+                result.flag("min_pinch", excess < -TOLERANCE)
+            if f"{name}_drop" in unknown:
                 exhaust = zones.hot_end if zones.heating else zones.cold_end
                 drop = np.log1p(rating.dp / exhaust.isobar.p)
                 residuals[f"{name}_drop"] = unknown[f"{name}_drop"] - drop
+        if "preheater_drop" in unknown:
+            # A valve throttles the easier of the two branches.
+            main = ratings["recuperator"].dp_stream if "recuperator" in ratings else 0.0
+            dp = np.maximum(main, ratings["split"].dp if "split" in ratings else 0.0)
+            drop = np.log1p(dp / result.points["ev_su"].isobar.p)
+            residuals["preheater_drop"] = unknown["preheater_drop"] - drop
+        result.outputs["dp_hf"] = ratings["evaporator"].dp_stream
+        result.outputs["dp_cf"] = ratings["condenser"].dp_stream
         return residuals
+
+    def _flag_limits(self, free: Array, unknown: Inputs, result: Evaluation) -> None:
+        """Name what it means for each unknown to rest on its lower bound, or on its upper."""
+        outside = "outside_fluid_range"
+        meanings = {
+            "evaporator": (outside, outside if self.at_max_pressure else "needs_max_pressure"),
+            "superheat": ("saturated", "control_lost"),
+            "subcooling": ("ok", "overfilled")
+            if self.plant.charge
+            else ("saturated", "control_lost"),
+            "split_valve": ("ok", "split_valve_open"),
+        }
+        for name, residual in zip(self.unknowns, free, strict=True):
+            at_lower, at_upper = meanings.get(name, (outside, outside))
+            result.flag(at_lower, residual > 10 * TOLERANCE)
+            result.flag(at_upper, residual < -10 * TOLERANCE)
+        if self.plant.charge:
+            result.flag("receiver_flooded", unknown["subcooling"] > TOLERANCE)
+        result.flag("max_pressure", np.full(free.shape[1], self.at_max_pressure))

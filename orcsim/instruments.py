@@ -12,13 +12,14 @@ from orcsim.units import Number, TemperatureDifference
 
 
 class Errors(Spec):
-    """Standard deviations by kind of sensor: in K for temperatures, else a share of the value."""
+    """Standard deviations by kind of sensor: a share of the value, but see `is_absolute`."""
 
     temperature: TemperatureDifference = Field(default=0, ge=0, le=10)
     pressure: Number = Field(default=0, ge=0, le=0.2)
     flow: Number = Field(default=0, ge=0, le=0.2)
     power: Number = Field(default=0, ge=0, le=0.2)
     speed: Number = Field(default=0, ge=0, le=0.2)
+    position: Number = Field(default=0, ge=0, le=0.2, description="Of valves and levels")
 
     def of(self, sensor: str) -> float:
         return float(getattr(self, str(QUANTITIES[sensor].sensor)))
@@ -26,7 +27,7 @@ class Errors(Spec):
 
 def is_absolute(sensor: str) -> bool:
     """Whether this sensor's errors are in its own unit, and not a share of its value."""
-    return QUANTITIES[sensor].sensor == "temperature"
+    return QUANTITIES[sensor].sensor in ("temperature", "position")
 
 
 class Instruments(Document):

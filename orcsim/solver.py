@@ -7,19 +7,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from orcsim import control
 from orcsim.arrays import Array
 from orcsim.batch import Batch
-from orcsim.components.pump import duty_point
-from orcsim.cycle import Cycle
+from orcsim.components.pump import CentrifugalPump, duty_point
 from orcsim.errors import InputError, unknown_name
-from orcsim.faults import parameter_factors
+from orcsim.faults import parameter_factors, severities_by_row
 from orcsim.fluids import Properties
+from orcsim.loop import Evaluation, Inputs
 from orcsim.plant import Plant
-from orcsim.quantities import QUANTITIES
+from orcsim.quantities import CONDITIONS, QUANTITIES
+from orcsim.sensor_faults import SENSOR_FAULTS, Misreading
 from orcsim.status import FAILED, STATUSES
 
 # Columns that come along when a table that we wrote is fed back as conditions.
-_OUR_OWN_COLUMNS = {*QUANTITIES, "status", "label", "severity"}
+_OUR_OWN_COLUMNS = {*QUANTITIES, "status", "label", "severity"} - {*CONDITIONS}
 
 
 def solve(
@@ -33,9 +35,11 @@ def solve(
     Parameters
     ----------
     plant : From `load_plant`.
-    conditions : Any of ``T_hf_su, m_hf, T_cf_su, m_cf`` in K and kg/s. The plant's nominal values
-        fill the rest. Without it, the one nominal point is solved.
+    conditions : Any of ``T_hf_su, m_hf, T_cf_su, m_cf`` in K and kg/s, and for a split system
+        ``T_sf_su, m_sf``. The plant's nominal values fill the rest. Without it, the one nominal
+        point is solved.
     faults : Severities in [0, 1) by fault name: a number, or one for each row, in row order.
+        A sensor's fault moves these true values only if a controller reads that sensor.
     properties : ``"table"`` for our splines, or ``"exact"`` for CoolProp itself.
 
     Returns
@@ -47,9 +51,39 @@ def solve(
     if not isinstance(plant, Plant):
         raise InputError(f"plant must be a Plant, not {plant!r:.40}. Pass it to load_plant first.")
     conditions = pd.DataFrame(index=[0]) if conditions is None else pd.DataFrame(conditions)
-    inputs = _condition_arrays(plant, conditions)
-    inputs |= parameter_factors(faults or {}, len(conditions))
-    batch = Batch(Cycle(with_rated_pump(plant), properties), inputs).solve()
+    severities = severities_by_row(faults or {}, plant, len(conditions))
+    return solve_changed(plant, conditions, changes_by(severities, plant), properties)
+
+
+def changes_by(
+    severities: Inputs, plant: Plant, frozen: Mapping[str, float | Array] | None = None
+) -> dict[str, Array]:
+    """What faults do to the plant's parameters, and to the sensors that its controllers read."""
+    read = dict(control.SENSORS)
+    if plant.charge:
+        del read["subcooling"]
+    steady = misreading(severities, plant, frozen).steady()
+    return parameter_factors(severities) | {
+        name: values
+        for name, values in steady.items()
+        if any(name.partition(".")[0] in sensors for sensors in read.values())
+    }
+
+
+def misreading(
+    severities: Inputs, plant: Plant, frozen: Mapping[str, float | Array] | None = None
+) -> Misreading:
+    """The sensors' faults among `severities`."""
+    needed = severities.keys() & SENSOR_FAULTS.keys()
+    return Misreading(severities, nominal_readings(plant) if needed else {}, frozen)
+
+
+def solve_changed(
+    plant: Plant, conditions: pd.DataFrame, changes: Inputs, properties: Properties
+) -> pd.DataFrame:
+    """As `solve`, for any of the changes that `orcsim.loop` reads."""
+    inputs = {**_condition_arrays(plant, conditions), **changes}
+    batch = Batch(with_rated_pump(plant), properties, inputs).solve()
     points = pd.DataFrame(batch.values.T, conditions.index, batch.columns, copy=False)
     points["status"] = pd.array(list(STATUSES), dtype="str").take(batch.status)
     points.attrs["notices"] = batch.notices()
@@ -59,7 +93,7 @@ def solve(
 def _condition_arrays(plant: Plant, conditions: pd.DataFrame) -> dict[str, Array]:
     nominal = plant.nominal_conditions
     for column in conditions.columns:
-        if column not in _OUR_OWN_COLUMNS:
+        if column not in nominal and column not in _OUR_OWN_COLUMNS:
             raise unknown_name("condition", column, nominal)
     if conditions.columns.has_duplicates:
         raise InputError("The conditions name a column twice. Keep one of each.")
@@ -76,27 +110,33 @@ def _condition_arrays(plant: Plant, conditions: pd.DataFrame) -> dict[str, Array
     return arrays
 
 
-def nominal_batch(plant: Plant, purpose: str) -> Batch:
+def nominal_cycle(plant: Plant, purpose: str) -> Evaluation:
     """The healthy plant at its nominal conditions, which `purpose` cannot do without."""
     inputs = _condition_arrays(plant, pd.DataFrame(index=[0]))
-    batch = Batch(Cycle(plant, "table"), inputs, keep_evaluation=True).solve()
+    batch = Batch(plant, "table", inputs, keep_evaluation=True).solve()
     status = list(STATUSES)[batch.status[0]]
     if status in FAILED:
         raise InputError(
             f"The plant has no operating point at its nominal conditions, which {purpose} needs "
             f"({status}). {FAILED[status]}. Check source, sink and the sizes of the hardware."
         )
-    return batch
+    return batch.evaluation
+
+
+@lru_cache(maxsize=64)
+def nominal_readings(plant: Plant) -> dict[str, float]:
+    outputs = nominal_cycle(with_rated_pump(plant), "a history or a sensor's fault").outputs
+    return plant.nominal_conditions | {name: np.ravel(v)[0] for name, v in outputs.items()}
 
 
 @lru_cache(maxsize=64)
 def with_rated_pump(plant: Plant) -> Plant:
     """The plant, with a pump curve through its nominal point if its file gave none."""
-    if plant.pump.head is not None:
+    if not isinstance(plant.pump, CentrifugalPump) or plant.pump.head is not None:
         return plant
-    nominal = nominal_batch(plant, "a pump without flow and head").evaluation
+    nominal = nominal_cycle(plant, "a pump without flow and head")
     flow, head = duty_point(
-        nominal.zones["evaporator"].m, nominal.points["cd_ex"], nominal.points["ev_su"].isobar.p
+        nominal.zones["condenser"].m, nominal.points["cd_ex"], nominal.points["pp_ex"].isobar.p
     )
     pump = plant.pump.model_copy(update={"flow": float(flow[0]), "head": float(head[0])})
     return plant.model_copy(update={"pump": pump})

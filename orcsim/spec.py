@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, get_args
 
 import yaml
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from orcsim.errors import InputError, unknown_name
 from orcsim.resources import shipped
@@ -64,6 +64,24 @@ class Document(Spec):
                 f"this orcfdd reads format_version {FORMAT_VERSION}, not {version}. Upgrade it."
             )
         return validate(data)
+
+
+def by_kind(*specs: type[Spec]) -> BeforeValidator:
+    """Choose among specifications by their ``kind``, or else by the keys that are given."""
+    kinds = {get_args(spec.model_fields["kind"].annotation)[0]: spec for spec in specs}
+
+    def choose(data: Any) -> Spec:
+        if isinstance(data, specs):
+            return data
+        if not isinstance(data, Mapping):
+            raise InputError(f"expected keys and values, not {data!r:.60}.")
+        nearest = max(kinds, key=lambda kind: len(data.keys() & kinds[kind].model_fields))
+        kind = str(data.get("kind", nearest))
+        if kind not in kinds:
+            raise unknown_name("kind", kind, kinds)
+        return kinds[kind].model_validate(data)
+
+    return BeforeValidator(choose)
 
 
 def _describe(problem: Mapping[str, Any]) -> str:

@@ -1,6 +1,7 @@
 """Units at the edge: ``"90 degC"`` and ``20bar`` become SI numbers as a file is read."""
 
 import re
+from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any
 
@@ -11,6 +12,7 @@ _NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.
 _UNIT = re.compile(r"(?:1/)?(?:[^\W\d_]+(?:_[^\W\d_]+)*[23]?|[°%²³/()·* ]|(?:\^|\*\*)-?\d(?!\d))+")
 # pint reads C and F as coulomb and farad, and a hertz as a radian a second.
 _SPELLINGS = {"C": "degC", "F": "degF", "℃": "degC", "bara": "bar", "psia": "psi", "cc": "cm^3"}
+_SPELLINGS["Nm"] = "N*m"  # To pint, a yarn count.
 _RPM = {"Hz": 60.0, "1/s": 60.0, "1/min": 1.0, "RPM": 1.0}
 _GAUGE = {"barg", "psig", "bar(g)", "kPag"}
 
@@ -59,8 +61,19 @@ def _convert(number: float, given: str, unit: str, difference: bool) -> float:
         raise refusal from error
 
 
+@dataclass(frozen=True)
+class Unit:
+    """A field's unit. Called on what a file says, it gives the number in that unit."""
+
+    name: str
+    difference: bool = False
+
+    def __call__(self, value: object) -> object:
+        return to_unit(value, self.name, difference=self.difference)
+
+
 def in_unit(unit: str, *, difference: bool = False) -> BeforeValidator:
-    return BeforeValidator(lambda value: to_unit(value, unit, difference=difference))
+    return BeforeValidator(Unit(unit, difference))
 
 
 Number = Annotated[float, in_unit("")]
@@ -69,6 +82,9 @@ TemperatureDifference = Annotated[float, in_unit("K", difference=True)]
 Pressure = Annotated[float, in_unit("Pa")]
 MassFlow = Annotated[float, in_unit("kg/s")]
 VolumeFlow = Annotated[float, in_unit("m^3/s")]
+Mass = Annotated[float, in_unit("kg")]
+Power = Annotated[float, in_unit("W")]
+Torque = Annotated[float, in_unit("N*m")]
 Speed = Annotated[float, in_unit("rpm")]
 Length = Annotated[float, in_unit("m")]
 Area = Annotated[float, in_unit("m^2")]
@@ -77,3 +93,4 @@ Angle = Annotated[float, in_unit("degree")]
 Conductivity = Annotated[float, in_unit("W/(m*K)")]
 FilmCoefficient = Annotated[float, in_unit("W/(m^2*K)")]
 ThermalResistance = Annotated[float, in_unit("m^2*K/W")]
+Duration = Annotated[float, in_unit("s")]

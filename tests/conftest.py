@@ -40,6 +40,16 @@ def lumped():
 
 
 @pytest.fixture(scope="session")
+def rig():
+    return orcsim.load_plant("r245fa_11kw")
+
+
+@pytest.fixture(scope="session")
+def biomass():
+    return orcsim.load_plant("biomass_1mw")
+
+
+@pytest.fixture(scope="session")
 def edited():
     """A shipped plant's keys, with some of them changed."""
 

@@ -1,3 +1,4 @@
 # Independent noise on every reading: standard deviations.
 format_version: 1
-noise: {temperature: 0.1 K, pressure: 0.25 %, flow: 0.5 %, power: 0.5 %, speed: 0.1 %}
+noise: {temperature: 0.1 K, pressure: 0.25 %, flow: 0.5 %, power: 0.5 %, speed: 0.1 %,
+        position: 0.5 %}

@@ -22,3 +22,8 @@ condenser:  # SWEP B633
   port_diameter: 150 mm
   chevron_angle: 60
   fouling_resistance: 0.458 m^2*K/kW
+envelope:
+  T_hf_su: [70 degC, 110 degC]
+  m_hf: [7 kg/s, 16 kg/s]
+  T_cf_su: [2 degC, 30 degC]
+  m_cf: [14 kg/s, 28 kg/s]

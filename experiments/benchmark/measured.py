@@ -1,12 +1,11 @@
 """A task whose rows come from a user's table: folds, or the user's own split."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from experiments.benchmark.labelled_table import TableRequest, read_labelled
-from experiments.benchmark.task import Rows, Split
+from experiments.benchmark.task import Split
 from experiments.config.settings import Settings, TableTask
 from experiments.wording import listed
 from fdd import InputError
@@ -22,6 +21,7 @@ class Measurements:
         self.name, self.context = request.path.stem, table.context
         self.rows, self._notes = table.rows, list(table.notes)
         self._seeds, self._folds = settings.replicates(spec.seeds), spec.folds
+        self.components: dict[str, str] = {}
         self._given: tuple[Index, Index] | None = None
         if table.split is not None:
             self._given = self._check_split(table.split, request)
@@ -46,9 +46,9 @@ class Measurements:
                 else stratified_folds(rows.labels, rows.groups, self._folds, seed % 2**32)
             )
             for train, test in folds:
-                medians = rows.readings.iloc[train].median().fillna(0)
-                filled: Rows = replace(rows, readings=rows.readings.fillna(medians))
-                yield Split(seed, filled[train], filled[test], notes=self._notes)
+                known = rows[train]
+                filled = known.filled_from(known), rows[test].filled_from(known)
+                yield Split(seed, *filled, notes=self._notes)
 
     def _check_classes(self, request: TableRequest) -> None:
         label, count = smallest_class(self.rows.labels, self.rows.groups)

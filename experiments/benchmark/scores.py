@@ -37,6 +37,9 @@ def tidy_scores(comparisons: Sequence[Comparison]) -> pd.DataFrame:
             batches = outcome.predictions.groupby(["severity", "seed"], dropna=False)
             for (severity, seed), rows in batches:
                 scores = score_verdicts(rows["label"], rows["verdict"], healthy)
+                if components := comparison.task.components:
+                    true, named = (rows[name].replace(components) for name in ("label", "verdict"))
+                    scores["component_accuracy"] = score_verdicts(true, named)[RANKED_BY]
                 key = identity(comparison, outcome) | {"severity": severity, "seed": seed}
                 records += [key | {"metric": m, "value": value} for m, value in scores.items()]
     return pd.DataFrame(records)

@@ -12,6 +12,7 @@ from experiments.config.settings import Sample, Settings, SimulatedTask
 from experiments.wording import listed, percent
 from orcsim import InputError
 from orcsim.datasets.campaign import HEALTHY, Campaign
+from orcsim.faults import check_fault, component_of, parts_of
 from orcsim.quantities import sensors_among
 from orcsim.status import OPERATING
 
@@ -24,6 +25,13 @@ class Simulation:
     def __init__(self, name: str, settings: Settings, spec: SimulatedTask) -> None:
         self.name, self.settings, self.spec = name, settings, spec
         self.labels = [HEALTHY, *spec.faults]
+        plant = settings.plant
+        self.components = {
+            label: "+".join(
+                sorted({component_of(check_fault(f, plant), plant) for f in parts_of(label)})
+            )
+            for label in spec.faults
+        }
         self._seeds = settings.replicates(spec.seeds)
         self.split_count = len(self._seeds)
         per_class = sum(sample.rows * len(sample.severities) for sample in (spec.train, spec.test))
@@ -50,6 +58,9 @@ class Simulation:
             notes: list[str] = []
             train = self._draw(campaign, "train", self.spec.train, statuses, notes)
             test = self._draw(campaign, "test", self.spec.test, statuses, notes)
+            if train.readings.isna().any(axis=None) or test.readings.isna().any(axis=None):
+                notes.append("Missing readings were filled with the training rows' medians.")
+                train, test = train.filled_from(train), test.filled_from(train)
             yield Split(seed, train, test, statuses, notes)
 
     def _draw(
@@ -65,9 +76,8 @@ class Simulation:
         for severity in sample.severities:
             table = campaign.measure(batch, self.labels, severity, sample.rows)
             notes += table.attrs.pop("notices")
-            complete = np.isfinite(table[columns]).all(axis=1)
-            unreadable = table["status"].isin(OPERATING) & ~complete
-            status = table["status"].mask(unreadable, "outside_fluid_range")
+            status = table["status"]
+            complete = status.isin(OPERATING)
             statuses.update(status)
             for label in set(self.labels) - set(table["label"][complete]):
                 reason = status[table["label"] == label].mode()[0]
@@ -79,7 +89,8 @@ class Simulation:
                 notes.append(f"{problem} The scores there are over the other classes.")
             tables.append(table[complete].assign(severity=severity))
         rows = pd.concat(tables, ignore_index=True)
-        return Rows(rows[columns], rows["label"].to_numpy(object), rows["severity"].to_numpy())
+        readings = rows[columns].replace([np.inf, -np.inf], np.nan)
+        return Rows(readings, rows["label"].to_numpy(object), rows["severity"].to_numpy())
 
 
 def _describe(sample: Sample, kind: str = "") -> str:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import pandas as pd
@@ -35,6 +35,10 @@ class Rows:
         groups = None if self.groups is None else self.groups[rows]
         return Rows(self.readings.iloc[rows], self.labels[rows], self.severity[rows], groups)
 
+    def filled_from(self, train: "Rows") -> "Rows":
+        """These rows, with the training rows' medians for missing readings."""
+        return replace(self, readings=self.readings.fillna(train.readings.median().fillna(0)))
+
 
 @dataclass(frozen=True)
 class Split:
@@ -54,5 +58,7 @@ class Task(Protocol):
     # What was trained on and tested on, in a sentence or two.
     description: str
     split_count: int
+    # The component that each faulty class lies in, where that is known.
+    components: dict[str, str]
 
     def splits(self) -> Iterator[Split]: ...

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from experiments.cli import reproduce, run, simulate, speed, ui
+from experiments.cli import calibrate, design, faults, reproduce, run, simulate, speed, ui
 
 app = typer.Typer(
     help="Fault detection and diagnosis for organic Rankine cycle plants.",
@@ -14,7 +14,16 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run.run, simulate.simulate, reproduce.reproduce, speed.speed, ui.ui):
+for command in (
+    run.run,
+    simulate.simulate,
+    faults.faults,
+    design.design,
+    calibrate.calibrate,
+    reproduce.reproduce,
+    speed.speed,
+    ui.ui,
+):
     app.command()(command)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from experiments.cli.terminal import finish, print_json, progress
 from experiments.config.plan import make_plans
-from experiments.files import CONFIG, check_folder, default_folder, staged, write_config, write_csv
+from experiments.files import CONFIG, check_folder, default_folder, write_results
 from experiments.papers import Reproduction
 from experiments.tracking import Run
 from orcsim.errors import unknown_name
@@ -37,10 +37,7 @@ def _reproduce(name: str, overrides: Sequence[str], out: Path, quiet: bool) -> d
     (plan,) = make_plans([*overrides, f"paper={name}"])
     result: Reproduction = import_module(f"experiments.papers.{name}").reproduce(plan, progress)
     config = {key: plan.config[key] for key in result.config_keys}
-    with staged(out) as folder:
-        write_config(folder, config)
-        write_csv(result.table, folder / "results.csv")
-        result.page.write(folder / "report.html")
+    write_results(out, config, result.table, result.page)
     files = [out / file for file in (CONFIG, *_FILES)]
     run = Run(f"reproduce {name}", config, result.metrics, files=files)
     return result.content | finish(

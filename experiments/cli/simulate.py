@@ -15,12 +15,13 @@ def simulate(
     config_dir: options.ConfigFolders = None,
     as_json: options.Json = False,
 ) -> None:
-    """Write a simulated data set, labelled or unlabelled.
+    """Write a simulated data set: labelled, unlabelled, or a history.
 
     \b
     orcfdd simulate --out data.csv
     orcfdd simulate dataset.rows=2000 'dataset.severities=[0.05,0.2]' --out data.parquet
     orcfdd simulate dataset=unlabelled seed=3 --out blind.csv
+    orcfdd simulate plant=biomass_1mw dataset=history 'dataset.length=5 years' --out log.parquet
     """
     from experiments.cli.terminal import print_json, progress, say
     from experiments.config.plan import make_plans

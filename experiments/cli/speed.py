@@ -12,23 +12,20 @@ def speed(
         int, Option(min=1000, max=5_000_000, help="Points for us to solve.")
     ] = 200_000,
     peer_points: Annotated[int, Option(min=2, max=1000, help="Points for TESPy to solve.")] = 40,
-    memory: Annotated[bool, Option(help="Also measure five times the points, for memory.")] = True,
+    memory: Annotated[bool, Option(help="Also measure larger jobs, for memory.")] = True,
     out: options.OutFolder = None,
     as_json: options.Json = False,
 ) -> None:
     """Time the simulator beside TESPy, which the 'speed' extra installs."""
     from experiments.cli.terminal import finish, print_json, progress
-    from experiments.files import check_folder, default_folder, staged, write_config, write_csv
+    from experiments.files import check_folder, default_folder, write_results
     from experiments.speed.timing import measure, speed_page
 
     out = out or default_folder("speed")
     check_folder(out, ["report.html", "results.csv"])
     table = measure(points, peer_points, memory, progress)
     page = speed_page(table)
-    with staged(out) as folder:
-        write_config(folder, {"points": points, "peer_points": peer_points})
-        write_csv(table, folder / "results.csv")
-        page.write(folder / "report.html")
+    write_results(out, {"points": points, "peer_points": peer_points}, table, page)
     content = finish(page, out, as_json)
     if as_json:
         print_json(content | {"timings": table.to_dict("records")})

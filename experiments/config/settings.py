@@ -1,6 +1,5 @@
 """What a composed configuration may say."""
 
-from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -9,11 +8,12 @@ from experiments.engine import LocalEngine
 from orcsim import Plant
 from orcsim.datasets.campaign import Campaign
 from orcsim.datasets.conditions import Conditions
-from orcsim.errors import InputError, unknown_name
-from orcsim.faults import FaultName, Severity
+from orcsim.datasets.timeline import Timeline
+from orcsim.errors import InputError
+from orcsim.faults import FaultClass, Severity
 from orcsim.fluids import Properties
 from orcsim.instruments import Instruments
-from orcsim.spec import Spec
+from orcsim.spec import Spec, by_kind
 
 Item = TypeVar("Item")
 
@@ -43,7 +43,7 @@ class Sample(Spec):
 class SimulatedTask(Spec):
     kind: Literal["simulated"] = "simulated"
     conditions: Conditions = Conditions()
-    faults: Several[FaultName]
+    faults: Several[FaultClass]
     train: Sample
     test: Sample
     seeds: Count = 5
@@ -64,21 +64,6 @@ class CampaignDataset(Spec):
     severities: Several[Severity]
 
 
-def by_kind(*specs: type[Spec]) -> BeforeValidator:
-    """Choose among specifications by their ``kind``; the first is the default."""
-    kinds = {spec.model_fields["kind"].annotation.__args__[0]: spec for spec in specs}  # type: ignore[union-attr]
-
-    def choose(data: Any) -> Spec:
-        if not isinstance(data, Mapping):
-            raise InputError(f"expected keys and values, not {data!r:.60}.")
-        kind = str(data.get("kind", next(iter(kinds))))
-        if kind not in kinds:
-            raise unknown_name("kind", kind, kinds)
-        return kinds[kind].parse(data)
-
-    return BeforeValidator(choose)
-
-
 class Tracking(Spec):
     enabled: bool = True
     experiment: Annotated[str, BeforeValidator(str)] = Field(default="orcfdd", min_length=1)
@@ -96,7 +81,7 @@ class Settings(Spec):
     plant: Plant
     instruments: Instruments
     task: Annotated[SimulatedTask | TableTask, by_kind(SimulatedTask, TableTask)]
-    dataset: Annotated[CampaignDataset, by_kind(CampaignDataset)]
+    dataset: Annotated[CampaignDataset | Timeline, by_kind(CampaignDataset, Timeline)]
     engine: LocalEngine
     tracking: Tracking
     # Each paper validates its own keys.

@@ -1,58 +1,25 @@
-"""The simulated plant itself: its cycle, and what each fault does to its sensors."""
-
-from collections.abc import Sequence
+"""The simulated plant's cycle on a T-s diagram."""
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from experiments.report.drawing import COLOURS, picture
-from experiments.report.page import Cell, Grid, Picture, Row
-from experiments.wording import percent, shown
-from orcsim import Plant, solve
-from orcsim.components.zones import Zones
-from orcsim.cycle import Evaluation
+from experiments.report.page import Picture
+from experiments.wording import percent
+from orcsim import Plant
+from orcsim.components.zones import Point, Zones
 from orcsim.fluids.base import Fluid
-from orcsim.instruments import is_absolute
-from orcsim.quantities import QUANTITIES, sensors_among
-from orcsim.solver import nominal_batch
+from orcsim.loop import Evaluation
+from orcsim.solver import nominal_cycle
 
 _CELSIUS = 273.15
-
-
-def signature_grid(plant: Plant, faults: Sequence[str], severity: float) -> Grid:
-    """The noise-free change of each sensor under each fault, at the nominal conditions."""
-    alone = {name: severity * (np.arange(len(faults) + 1) == n) for n, name in enumerate(faults, 1)}
-    points = solve(plant, pd.DataFrame(index=range(len(faults) + 1)), alone)
-    rows: list[Row] = []
-    for sensor in sensors_among(points):
-        healthy, quantity = points[sensor].iloc[0], QUANTITIES[sensor]
-        changes = points[sensor].iloc[1:] - healthy
-        changes, unit = (changes, "K") if is_absolute(sensor) else (100 * changes / healthy, "%")
-        if (changes.abs() >= 0.005).any():
-            value, value_unit = shown(healthy, quantity.unit)
-            cells = [_change(change, unit) for change in changes]
-            rows.append([sensor, quantity.meaning, f"{value:.4g} {value_unit}", *cells])
-    caption = (
-        f"Change under each fault at {percent(severity)} severity and nominal conditions, without "
-        "noise. Blue rises and orange falls. Sensors that no fault moves are left out."
-    )
-    header = ["Sensor", "Meaning", "Healthy", *(name.replace("_", " ") for name in faults)]
-    return Grid(header, rows, caption, labels=2)
-
-
-def _change(change: float, unit: str) -> Cell:
-    if np.isnan(change):
-        return Cell("stops")
-    if abs(change) < 0.005:
-        return Cell("·")
-    return Cell(f"{change:+.2f}", unit, float(np.sign(change) * min(np.sqrt(abs(change) / 8), 1)))
+_LABEL_OFFSETS = {"ev_su": (-8, 6), "ev_ex": (8, 0), "cd_su": (8, 0), "cd_ex": (8, -13)}
 
 
 def cycle_diagram(plant: Plant) -> Picture:
     """The healthy cycle at nominal conditions on a T-s diagram, with its source and sink."""
-    cycle = nominal_batch(plant, "the T-s diagram").evaluation
+    cycle = nominal_cycle(plant, "the T-s diagram")
     outputs = {name: float(np.ravel(value)[0]) for name, value in cycle.outputs.items()}
     caption = (
         f"The healthy {plant.fluid} cycle at nominal conditions: {outputs['W_exp'] / 1e3:.1f} kW "
@@ -80,20 +47,21 @@ def _draw_dome(axes: Axes, fluid: Fluid, coldest: float) -> None:
 
 
 def _draw_cycle(axes: Axes, cycle: Evaluation) -> None:
-    streams = {"evaporator": ("Source", COLOURS[1]), "condenser": ("Sink", COLOURS[0])}
-    loop = []
+    points, paths = cycle.points, {name: _passage(zones) for name, zones in cycle.zones.items()}
+    streams = {"evaporator": ("Source", 1), "split": ("Split source", 4), "condenser": ("Sink", 0)}
     for name, (label, colour) in streams.items():
-        s, T, T_stream = _passage(cycle.zones[name])
-        axes.plot(s, T_stream, color=colour, label=label)
-        loop.append([s, T])
-    s, T = np.hstack([*loop, np.array(loop[0])[:, :1]])
-    axes.plot(s, T, color=COLOURS[2], lw=2, label="Working fluid")
-    for name, offset in {
-        "ev_su": (-8, 6),
-        "ev_ex": (8, 0),
-        "cd_su": (8, 0),
-        "cd_ex": (8, -13),
-    }.items():
+        if name in paths:
+            axes.plot(paths[name][0], paths[name][2], color=COLOURS[colour], label=label)
+    preheating = _isobar_path(points["pp_ex"], points["ev_su"])
+    cooling = _isobar_path(points["exp_ex"], points["cd_su"])
+    legs = [preheating, paths["evaporator"][:2], cooling, paths["condenser"][:2], preheating[:, :1]]
+    axes.plot(*np.hstack(legs), color=COLOURS[2], lw=2, label="Working fluid")
+    offsets = dict(_LABEL_OFFSETS)
+    if "recuperator" in paths:
+        offsets["exp_ex"] = (8, 0)
+        for leg, label in ((preheating, "Recuperator"), (cooling, "")):
+            axes.plot(*leg, color=COLOURS[3], lw=2, label=label)
+    for name, offset in offsets.items():
         point = cycle.points[name]
         place = (point.state.s[0] / 1e3, point.state.T[0] - _CELSIUS)
         axes.plot(*place, "o", color=COLOURS[2], ms=5)
@@ -103,6 +71,15 @@ def _draw_cycle(axes: Axes, cycle: Evaluation) -> None:
         )
         axes.annotate(text, place, offset, textcoords="offset points", ha=side, fontsize=8.5)
     axes.margins(x=0.2)
+
+
+def _isobar_path(start: Point, end: Point) -> np.ndarray:
+    """Entropy and temperature between two points at much the same pressure."""
+    p = np.linspace(start.isobar.p[0], end.isobar.p[0], 30)
+    state = start.isobar.fluid.isobar(p).at_enthalpy(
+        np.linspace(start.state.h[0], end.state.h[0], 30)
+    )
+    return np.array([state.s / 1e3, state.T - _CELSIUS])
 
 
 def _passage(zones: Zones) -> np.ndarray:

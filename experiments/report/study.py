@@ -11,9 +11,10 @@ from experiments.benchmark.scores import ENTRANT, RANKED_BY, leaderboard, over_s
 from experiments.benchmark.simulated import Simulation
 from experiments.config.plan import BASELINE
 from experiments.report.charts import accuracy_by_severity, weight_bars
+from experiments.report.faults import signature_grid
 from experiments.report.leaderboard import answer, leaderboard_grid, spread_cell
 from experiments.report.page import Block, Cell, Gallery, Grid, Notes, Page, Row, Section
-from experiments.report.plant import cycle_diagram, signature_grid
+from experiments.report.plant import cycle_diagram
 from experiments.wording import percent
 from orcsim import InputError
 from orcsim.status import FAILED, STATUSES

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -13,16 +14,20 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from experiments.files import Progress
+from experiments.config.plan import make_plans
+from experiments.datasets import write_dataset
+from experiments.files import Progress, silent
 from experiments.report.page import Grid, Page
 from orcsim import InputError, load_plant, solve
 from orcsim.datasets.conditions import Conditions
 from orcsim.resources import shipped
 from orcsim.spec import read_yaml
-from orcsim.status import OPERATING
+from orcsim.status import FAILED, OPERATING
 
 LUMPED, PLATE = "r1234yf_50kw_lumped", "r1234yf_50kw"
 _REPEATS = 3
+# Five years of minutes, over the default number of points.
+_HISTORY_SHARE = 5 * 365.25 * 1440 / 200_000
 
 
 def _conditions(plant: str, rows: int) -> pd.DataFrame:
@@ -65,8 +70,26 @@ def _time_tespy(rows: int) -> dict[str, Any]:
     }
 
 
-def _time_with_memory(name: str, rows: int) -> dict[str, Any]:
-    timing = _time_ours(name, rows)
+def _time_history(name: str, rows: int) -> dict[str, Any]:
+    """All that ``orcfdd simulate`` does for a history by the minute, the writing included."""
+    overrides = [
+        f"plant={name}",
+        "dataset=history",
+        "dataset.step=60",
+        f"dataset.length={60 * rows}",
+    ]
+    (plan,) = make_plans(overrides)
+    with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
+        start = time.process_time()
+        written = write_dataset(plan, Path(folder, "history.parquet"), silent)
+        seconds = time.process_time() - start
+    solved = 1 - sum(written.statuses[status] for status in FAILED) / written.rows
+    key = {"solver": "orcsim", "plant": f"{name}, a history", "points": rows}
+    return key | {"seconds_per_point": seconds / rows, "solved": solved}
+
+
+def _with_memory(measure: Callable[..., dict[str, Any]], name: str, rows: int) -> dict[str, Any]:
+    timing = measure(name, rows)
     if sys.platform != "linux":
         return timing
     # getrusage would report the peak of the process that started this one, if that is higher.
@@ -77,16 +100,18 @@ def _time_with_memory(name: str, rows: int) -> dict[str, Any]:
 def measure(points: int, peer_points: int, memory: bool, progress: Progress) -> pd.DataFrame:
     if find_spec("tespy") is None:
         raise InputError("TESPy is not installed. In your clone, run: pip install '.[speed]'")
-    with progress(3 + 2 * memory) as advance:
+    large = [(_time_ours, LUMPED, 5 * points), (_time_ours, PLATE, 5 * points)]
+    large.append((_time_history, "biomass_1mw", round(_HISTORY_SHARE * points)))
+    with progress(3 + 3 * memory) as advance:
         advance("TESPy")
         timings = [_time_tespy(peer_points)]
         for name in (LUMPED, PLATE):
             advance(name)
             timings.append(_time_ours(name, points))
-            if memory:
-                advance(f"{name}, {5 * points} points")
-                with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-                    timings.append(process.submit(_time_with_memory, name, 5 * points).result())
+        for job in large * memory:
+            advance(f"{job[1]}, {job[2]} points")
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+                timings.append(process.submit(_with_memory, *job).result())
     table = pd.DataFrame(timings)
     return table.assign(times_faster=table["seconds_per_point"][0] / table["seconds_per_point"])
 
@@ -108,7 +133,8 @@ def speed_page(table: pd.DataFrame) -> Page:
     caption = (
         f"CPU time on one thread, the best of {_REPEATS}, after tables and networks are built. "
         "TESPy runs with IF97 water, warm starts and no post-processing; its expander power is "
-        f"within {table['power_difference'][0]:.0e} of ours. Peak memory is a whole process's."
+        f"within {table['power_difference'][0]:.0e} of ours. Peak memory is a whole process's. "
+        "The history is timed once, with its tables, sensors and writing."
     )
     ratio = table[table["solver"] == "orcsim"].groupby("plant")["times_faster"].first()
     answer = (

@@ -11,7 +11,7 @@ from orcsim.arrays import Array, PerRow
 from orcsim.components.zones import Zones
 from orcsim.correlations.validity import Validity
 from orcsim.spec import Spec
-from orcsim.units import Area, FilmCoefficient
+from orcsim.units import Area, FilmCoefficient, Number, Volume
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,13 @@ class Exchanger(Spec):
     has_pressure_drop: ClassVar[bool] = False
     needs_transport: ClassVar[bool] = False
 
+    htc_factor: Number = Field(default=1, gt=0, le=10, description="On every film coefficient")
+
+    @property
+    @abstractmethod
+    def side_volume(self) -> float:
+        """The volume [m³] of either side; NaN if it is not known."""
+
     @abstractmethod
     def rate(self, zones: Zones, size: PerRow) -> Rating:
         """Rate the exchanger with the share `size` of its area or plates at work."""
@@ -51,8 +58,13 @@ class LumpedExchanger(Exchanger):
 
     area: Area = Field(gt=0)
     htc: FilmCoefficients
+    volume: Volume | None = Field(default=None, gt=0, le=100, description="Of one side")
+
+    @property
+    def side_volume(self) -> float:
+        return self.volume or np.nan
 
     def rate(self, zones: Zones, size: PerRow) -> Rating:
         own_side = np.array([[self.htc.liquid], [self.htc.two_phase], [self.htc.vapour]])
-        resistance = 1 / own_side + 1 / self.htc.secondary
+        resistance = (1 / own_side + 1 / self.htc.secondary) / self.htc_factor
         return Rating(zones.conductance * resistance, self.area * size)

@@ -65,6 +65,11 @@ class PlateExchanger(Exchanger):
     def hydraulic_diameter(self) -> float:
         return 2 * self.gap / self.enlargement
 
+    @property
+    def side_volume(self) -> float:
+        manifolds = 2 * math.pi / 4 * self.port_diameter**2 * self.plates * self.pitch
+        return (self.plates - 1) / 2 * self.length * self.width * self.gap + manifolds
+
     def rate(self, zones: Zones, size: PerRow) -> Rating:
         # The end plates move no heat, and each side has half of the channels.
         inner_plates = np.maximum(self.plates * size - 2, 1e-6)
@@ -75,27 +80,35 @@ class PlateExchanger(Exchanger):
         cold, hot = zones.cold_end.isobar, zones.hot_end.isobar
         usage: list[tuple[Validity, PerRow]] = []
 
-        def single_phase(side: str, mass_flux: Array, fluid: Transport) -> _Film:
+        # A zone that does not occur uses no correlation.
+        occurs = np.where(zones.duty > 0, 1.0, np.nan)
+
+        def single_phase(side: str, zone: int, mass_flux: Array, fluid: Transport) -> _Film:
             reynolds = mass_flux * self.hydraulic_diameter / fluid.viscosity
             quantity = f"Reynolds number of the {side}"
-            usage.append((plate.MARTIN_REYNOLDS._replace(quantity=quantity), reynolds))
+            validity = plate.MARTIN_REYNOLDS._replace(quantity=quantity)
+            usage.append((validity, reynolds * occurs[zone]))
             friction = plate.friction_martin(reynolds, self.chevron_angle)
             nusselt = plate.nusselt_martin(reynolds, fluid.prandtl, friction, self.chevron_angle)
-            htc = nusselt * fluid.conductivity / self.hydraulic_diameter
+            htc = self.htc_factor * nusselt * fluid.conductivity / self.hydraulic_diameter
             return _Film(htc, self._gradient(friction, mass_flux, fluid.rho))
 
         stream_fluid = [zones.stream.fluid.transport(row) for row in T_stream]
-        outer = [single_phase("secondary side", stream_flux, fluid) for fluid in stream_fluid]
+        outer = [
+            single_phase("secondary side", zone, stream_flux, fluid)
+            for zone, fluid in enumerate(stream_fluid)
+        ]
         solid = self.thickness / self.conductivity + self.fouling_resistance
         resistance = np.array([solid + 1 / film.htc for film in outer])
         inner = [
-            single_phase("liquid", flux, cold.fluid.transport(cold, "liquid", T[0])),
+            single_phase("liquid", 0, flux, cold.fluid.transport(cold, "liquid", T[0])),
             self._two_phase(zones, flux, resistance[1]),
-            single_phase("vapour", flux, hot.fluid.transport(hot, "vapour", T[2])),
+            single_phase("vapour", 2, flux, hot.fluid.transport(hot, "vapour", T[2])),
         ]
         if not zones.heating:
-            usage.append((plate.SHAH_MASS_FLUX, flux))
-            usage += [(plate.SHAH_ANGLE, self.chevron_angle), (plate.SHAH_GAP, self.gap)]
+            used = {plate.SHAH_ANGLE: self.chevron_angle, plate.SHAH_GAP: self.gap}
+            usage += [(validity, value * occurs[1]) for validity, value in used.items()]
+            usage.append((plate.SHAH_MASS_FLUX, flux * occurs[1]))
 
         resistance += [1 / film.htc for film in inner]
         zone_areas = zones.conductance * resistance
@@ -129,9 +142,12 @@ class PlateExchanger(Exchanger):
         if zones.heating:
             # Any difference will do for a zone that has no duty.
             mean_difference = (zones.duty[1] + 1e-12) / (zones.conductance[1] + 1e-12)
-            htc = _boiling_htc(*plate.boiling_law_amalfi(flow), mean_difference, other_resistance)
+            factor, exponent = plate.boiling_law_amalfi(flow)
+            htc = _boiling_htc(
+                self.htc_factor * factor, exponent, mean_difference, other_resistance
+            )
         else:
-            htc = plate.htc_condensation_shah(flow)
+            htc = self.htc_factor * plate.htc_condensation_shah(flow)
         friction = plate.friction_two_phase_amalfi(flow)
         return _Film(htc, self._gradient(friction, mass_flux, flow.rho_mixture))
 

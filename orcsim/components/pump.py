@@ -1,6 +1,7 @@
 """The feed pump."""
 
-from typing import Self
+from abc import abstractmethod
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -10,7 +11,7 @@ from orcsim.arrays import Array, PerRow
 from orcsim.components.zones import Point
 from orcsim.fluids.base import Isobar
 from orcsim.spec import Spec
-from orcsim.units import Length, Number, Speed, VolumeFlow
+from orcsim.units import Length, Number, Speed, Volume, VolumeFlow
 
 
 def isentropic_work(supply: Point, exhaust: Isobar) -> Array:
@@ -33,13 +34,37 @@ def duty_point(m: Array, supply: Point, p_ex: Array) -> tuple[Array, Array]:
     return m / supply.state.rho, (p_ex - supply.isobar.p) / (supply.state.rho * g)
 
 
-class CentrifugalPump(Spec):
-    """A variable-speed pump with a quadratic head curve through (`flow`, `head`) at `speed`.
+class Pump(Spec):
+    """A variable-speed pump with a constant isentropic efficiency."""
+
+    eta_isentropic: Number = Field(gt=0, le=1)
+
+    def work(self, supply: Point, exhaust: Isobar, efficiency: PerRow) -> Array:
+        return isentropic_work(supply, exhaust) / (self.eta_isentropic * efficiency)
+
+    @abstractmethod
+    def speed_for(self, flow: Array, head: Array, curve: PerRow) -> Array:
+        """The speed [rpm] that meets this duty, with the share `curve` of a new pump's output."""
+
+
+class DisplacementPump(Pump):
+    """A piston, diaphragm or gear pump."""
+
+    kind: Literal["displacement"] = "displacement"
+    swept_volume: Volume = Field(gt=0, le=1, description="Per revolution")
+    eta_volumetric: Number = Field(default=0.9, gt=0, le=1)
+
+    def speed_for(self, flow: Array, head: Array, curve: PerRow) -> Array:
+        return 60 * flow / (self.swept_volume * self.eta_volumetric * curve)
+
+
+class CentrifugalPump(Pump):
+    """A pump with a quadratic head curve through (`flow`, `head`) at `speed`.
 
     Without `flow` and `head`, the curve passes through the healthy plant's nominal point.
     """
 
-    eta_isentropic: Number = Field(gt=0, le=1)
+    kind: Literal["centrifugal"] = "centrifugal"
     speed: Speed = Field(default=2400, gt=0)
     flow: VolumeFlow | None = Field(default=None, gt=0)
     head: Length | None = Field(default=None, gt=0)
@@ -51,12 +76,9 @@ class CentrifugalPump(Spec):
             raise ValueError("flow and head define the curve together. Give both, or neither.")
         return self
 
-    def work(self, supply: Point, exhaust: Isobar, efficiency: PerRow) -> Array:
-        return isentropic_work(supply, exhaust) / (self.eta_isentropic * efficiency)
-
-    def speed_for(self, flow: Array, head: Array) -> Array:
-        """The speed [rpm] at which the curve, scaled by the affinity laws, meets this duty."""
+    def speed_for(self, flow: Array, head: Array, curve: PerRow) -> Array:
         if self.flow is None or self.head is None:
             return np.full_like(flow, self.speed)
         droop = (self.shutoff_ratio - 1) * (flow / self.flow) ** 2
-        return self.speed * np.sqrt((head / self.head + droop) / self.shutoff_ratio)
+        # The affinity laws: flow goes with the speed, and head with its square.
+        return self.speed * np.sqrt((head / (self.head * curve) + droop) / self.shutoff_ratio)

@@ -5,13 +5,13 @@ vapour, and their four boundaries. A zone that does not occur has no duty.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from orcsim.arrays import Array
 from orcsim.correlations.effectiveness import ntu_counterflow
-from orcsim.fluids.base import Isobar, Liquid, State
+from orcsim.fluids.base import Isobar, State, Transport
 
 # Below this temperature difference [K] more area moves no more heat that could be measured,
 # while the area needed to get there grows without bound.
@@ -25,10 +25,20 @@ class Point(NamedTuple):
     state: State
 
 
+class SinglePhase(Protocol):
+    """A fluid at a known pressure."""
+
+    def enthalpy(self, T: Array) -> Array: ...
+
+    def temperature(self, h: Array) -> Array: ...
+
+    def transport(self, T: Array) -> Transport: ...
+
+
 class Stream(NamedTuple):
     """The single-phase side of an exchanger: its fluid, flow [kg/s] and supply temperature [K]."""
 
-    fluid: Liquid
+    fluid: SinglePhase
     m: Array
     T_su: Array
 

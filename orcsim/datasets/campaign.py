@@ -9,17 +9,17 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from orcsim.arrays import Array
 from orcsim.calculated import with_calculated
 from orcsim.datasets.conditions import Conditions
+from orcsim.faults import parts_of
 from orcsim.fluids import Properties
 from orcsim.instruments import Instruments
 from orcsim.plant import Plant
-from orcsim.quantities import QUANTITIES, sensors_among
-from orcsim.solver import solve
+from orcsim.sensor_faults import drifts
+from orcsim.solver import misreading, solve
 
 HEALTHY = "healthy"
-# Without its count of rows, a notice reads the same for every batch.
-_ROW_COUNT = re.compile(r", on \d+ of \d+ rows")
 
 
 def generator(seed: int, *purpose: object) -> np.random.Generator:
@@ -40,9 +40,7 @@ class Campaign:
 
     @cached_property
     def offsets(self) -> dict[str, float]:
-        return self.instruments.draw_offsets(
-            sensors_among(QUANTITIES), generator(self.seed, "offsets")
-        )
+        return self.instruments.draw_offsets(self.plant.sensors, generator(self.seed, "offsets"))
 
     def measure(
         self, batch: str, labels: Sequence[str], severity: float, rows: int
@@ -56,14 +54,27 @@ class Campaign:
         nominal = self.plant.nominal_conditions
         drawn = [self.conditions.draw(nominal, rows, rng) for rng in streams]
         label = np.repeat(labels, rows)
-        faults = {name: severity * (label == name) for name in labels if name != HEALTHY}
+        faults: dict[str, Array] = {}
+        for name in set(labels) - {HEALTHY}:
+            for part in parts_of(name):
+                growth = (
+                    np.tile(np.linspace(0, 1, rows + 1)[1:], len(labels)) if drifts(part) else 1
+                )
+                faults[part] = faults.get(part, 0.0) + severity * growth * (label == name)
         points = solve(self.plant, pd.concat(drawn, ignore_index=True), faults, self.properties)
-        readings = pd.concat(
-            self.instruments.read(points.iloc[n * rows : (n + 1) * rows], self.offsets, rng)
-            for n, rng in enumerate(streams)
-        )
-        table = with_calculated(self.plant, readings, self.properties).assign(
+        readings = []
+        for number, (name, rng) in enumerate(zip(labels, streams, strict=True)):
+            own = slice(number * rows, (number + 1) * rows)
+            read = self.instruments.read(points.iloc[own], self.offsets, rng)
+            severities = {part: faults[part][own] for part in parts_of(name) if part in faults}
+            readings.append(misreading(severities, self.plant).applied_to(read, rng))
+        table = with_calculated(self.plant, pd.concat(readings), self.properties).assign(
             status=points["status"], label=label, severity=severity * (label != HEALTHY)
         )
-        table.attrs["notices"] = [_ROW_COUNT.sub("", line) for line in points.attrs["notices"]]
+        table.attrs["notices"] = lasting_notices(points)
         return table
+
+
+def lasting_notices(points: pd.DataFrame) -> list[str]:
+    """The solver's notices without their counts of rows, so that every batch's read the same."""
+    return [re.sub(r", on \d+ of \d+ rows", "", line) for line in points.attrs["notices"]]

@@ -53,6 +53,8 @@ class Conditions(Spec):
     m_hf: FlowSpread = FlowSpread()
     T_cf_su: TemperatureSpread = TemperatureSpread()
     m_cf: FlowSpread = FlowSpread()
+    T_sf_su: TemperatureSpread = TemperatureSpread()
+    m_sf: FlowSpread = FlowSpread()
 
     def draw(
         self, nominal: Mapping[str, float], rows: int, rng: np.random.Generator

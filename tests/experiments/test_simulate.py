@@ -53,8 +53,8 @@ def test_an_interrupted_write_leaves_the_earlier_file(orcfdd, monkeypatch):
     orcfdd("simulate", "dataset.rows=5", "--out", "data.csv")
     before, blocks = Path("data.csv").read_bytes(), datasets._campaign_blocks
 
-    def interrupted(plan):
-        yield from blocks(plan)
+    def interrupted(*arguments):
+        yield from blocks(*arguments)
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(datasets, "_campaign_blocks", interrupted)

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from orcsim import InputError, load_plant, solve
 from orcsim.newton import newton
-from orcsim.quantities import CONDITIONS
 from orcsim.status import OPERATING
 
+CONDITIONS = ("T_hf_su", "m_hf", "T_cf_su", "m_cf")
 FIRST_FAULTS = ["evaporator_fouling", "expander_efficiency", "pump_efficiency"]
 
 

@@ -1,0 +1,1 @@
+"""Fitting a plant, or an expander alone, to measured points."""

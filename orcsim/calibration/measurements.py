@@ -1,0 +1,118 @@
+"""Measured points under our names and in SI units, checked for states that cannot be."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from orcsim.arrays import Mask
+from orcsim.errors import InputError, unknown_name
+from orcsim.fluids import working_fluid
+from orcsim.quantities import QUANTITIES, sensors_among
+from orcsim.units import to_unit
+
+EXPANDER_INPUTS = ("p_su", "T_su", "p_ex")
+UNITS = {name: QUANTITIES[name].unit for name in sensors_among(QUANTITIES)}
+UNITS |= {"p_su": "Pa", "T_su": "K", "p_ex": "Pa", "T_ex": "K"}
+_ALIASES = {"m_dot": "m_wf", "m": "m_wf", "speed": "N_exp", "W_shaft": "W_exp"}
+_GAUGE = {"barg": "bar", "bar(g)": "bar", "psig": "psi", "kPag": "kPa"}
+_ATMOSPHERE = 101_325.0
+# How far [K] a thermometer may be on the wrong side of saturation through its own error.
+_SLACK = 2.0
+_LIQUID, _VAPOUR = ("cd_ex", "pp_ex"), ("ev_ex", "su")
+
+
+def _split(header: str) -> tuple[str, str]:
+    """``p_su [bar]`` or ``m_dot_kg_s``, as a name and a unit."""
+    if bracketed := re.fullmatch(r"(.+?)\s*[\[(](.*)[\])]", header):
+        return bracketed[1], bracketed[2].strip()
+    for name in sorted([*UNITS, *_ALIASES], key=len, reverse=True):
+        if re.match(rf"{name}([_ ]|$)", header, re.IGNORECASE):
+            return name, header[len(name) + 1 :].replace("_", "/")
+    return header, ""
+
+
+def _in_si(values: pd.Series, unit: str, name: str) -> pd.Series:
+    wanted = "" if UNITS[name] == "1" else UNITS[name]
+    zero, one = (to_unit(f"{n} {_GAUGE.get(unit, unit.strip('-'))}", wanted) for n in (0, 1))
+    assert isinstance(zero, float)
+    assert isinstance(one, float)
+    return zero + (one - zero) * values + _ATMOSPHERE * (unit in _GAUGE)
+
+
+def named_columns(table: pd.DataFrame, chosen: Mapping[str, str], notes: list[str]) -> pd.DataFrame:
+    """The columns that we know, in SI units. `chosen` gives the header for any of our names."""
+    ours = {name.lower(): name for name in UNITS} | {k.lower(): v for k, v in _ALIASES.items()}
+    for unknown in chosen.keys() - UNITS.keys():
+        raise unknown_name("quantity", unknown, UNITS)
+    by_header = {header: name for name, header in chosen.items()}
+    columns: dict[str, pd.Series] = {}
+    for header in table.columns:
+        stem, unit = _split(header)
+        name = by_header.get(header) or ours.get(stem.lower())
+        if name is None or chosen.get(name, header) != header:
+            continue
+        try:
+            if not pd.api.types.is_numeric_dtype(table[header]):
+                raise ValueError("it holds text. Leave only numbers in it.")
+            values = _in_si(table[header].astype(float), unit, name).rename(header)
+        except ValueError as error:
+            # m_wf_std is some other column, but m_wf [furlong] is a mistake.
+            if header in by_header or not unit or header.endswith(("]", ")")):
+                raise InputError(f"The column '{header}': {error}") from None
+            continue
+        if name in columns:
+            raise InputError(
+                f"'{columns[name].name}' and '{header}' both give {name}. Choose one with --column."
+            )
+        columns[name] = values
+        if unit in _GAUGE:
+            notes.append(f"'{header}' is a gauge pressure: 1.01325 bar was added.")
+    used = [column.name for column in columns.values()]
+    if unused := [str(header) for header in table.columns if header not in used]:
+        notes.append(f"These columns were not used: {', '.join(unused[:20])}.")
+    return pd.DataFrame(columns).replace([np.inf, -np.inf], np.nan)
+
+
+def _refuse(rows: Mask, points: pd.DataFrame, name: str, problem: str, cure: str) -> None:
+    if rows.any():
+        first = points[rows].iloc[0]
+        raise InputError(
+            f"{name} {problem} in {rows.sum()} of {len(rows)} rows, first in row {first.name + 1}, "
+            f"where it is {first[name]:.6g} {UNITS[name]}. {cure}"
+        )
+
+
+def check_states(points: pd.DataFrame, fluid_name: str) -> None:
+    """Refuse pressures and temperatures that no running plant has, and name the likely cause."""
+    fluid = working_fluid(fluid_name, "table")
+    gauge = "If it is a gauge pressure, end its header with [barg], or add the atmosphere."
+    for name in points:
+        values, unit = points[name].to_numpy(), UNITS[name]
+        if unit == "Pa":
+            _refuse(values <= 0, points, name, "is no absolute pressure", gauge)
+            low = (values < fluid.range.p_min) | (np.nanmax(values) < 200)
+            cure = "Bare pressures are in Pa: give the unit in the header, as in 'p [bar]'."
+            outside = low | (values > fluid.range.p_max)
+            _refuse(
+                outside, points, name, f"is outside the range of subcritical {fluid_name}", cure
+            )
+        elif unit == "K":
+            cure = "Bare temperatures are in K: give the unit in the header, as in 'T [degC]'."
+            _refuse(values < 200, points, name, "is too cold", cure)
+        elif unit != "1":
+            cure = "Keep only the rows in which the plant runs and gives power."
+            _refuse(values <= 0, points, name, "is not positive", cure)
+    for station in (*_LIQUID, *_VAPOUR):
+        p, T = f"p_{station}", f"T_{station}"
+        if p in points and T in points:
+            above = points[T].to_numpy() - fluid.isobar(points[p].to_numpy()).T_sat
+            if station in _LIQUID:
+                _refuse(above > _SLACK, points, p, f"is too low for a liquid at {T}", gauge)
+            else:
+                cure = f"Check the units of both, and that the fluid is {fluid_name}."
+                _refuse(above < -_SLACK, points, T, f"is too cold for a vapour at {p}", cure)
+    if "p_su" in points and "p_ex" in points:
+        crossed = (points["p_ex"] >= points["p_su"]).to_numpy()
+        _refuse(crossed, points, "p_ex", "is not below p_su", f"Check both units. {gauge}")

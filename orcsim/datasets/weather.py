@@ -1,0 +1,90 @@
+"""Weather and load through time: seasons, days, and autocorrelated noise."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+from scipy.signal import lfilter
+
+from orcsim.arrays import Array
+from orcsim.fluids import exact_liquid
+from orcsim.plant import Plant
+from orcsim.spec import Spec
+from orcsim.units import Duration, Number, TemperatureDifference
+
+_DAY, _YEAR = 86_400.0, 365.2425
+
+
+class Variation(Spec):
+    """Amplitudes as shares of the nominal value. A negative one peaks in winter or at night."""
+
+    seasonal: Number = Field(default=0, ge=-1, le=1)
+    daily: Number = Field(default=0, ge=-1, le=1)
+    sd: Number = Field(default=0, ge=0, le=1)
+    memory: Duration = Field(default=_DAY, gt=0, description="The noise's correlation time")
+
+
+class TemperatureVariation(Variation):
+    """The same, in K."""
+
+    seasonal: TemperatureDifference = Field(default=0, ge=-200, le=200)
+    daily: TemperatureDifference = Field(default=0, ge=-200, le=200)
+    sd: TemperatureDifference = Field(default=0, ge=0, le=200)
+
+
+class Weather(Spec):
+    """How each condition varies, and when summer and the afternoon peak."""
+
+    T_hf_su: TemperatureVariation = TemperatureVariation()
+    m_hf: Variation = Variation()
+    T_cf_su: TemperatureVariation = TemperatureVariation()
+    m_cf: Variation = Variation()
+    T_sf_su: TemperatureVariation = TemperatureVariation()
+    m_sf: Variation = Variation()
+    peak_day: Number = Field(default=205, ge=0, le=366)
+    peak_hour: Number = Field(default=15, ge=0, le=24)
+
+
+class ConditionSeries:
+    """A plant's conditions at even steps of time. Each call carries on where the last ended."""
+
+    def __init__(
+        self, weather: Weather, plant: Plant, step: float, rng: np.random.Generator
+    ) -> None:
+        self._weather, self._plant, self._step = weather, plant, step
+        names = list(plant.nominal_conditions)
+        self._streams = dict(zip(names, rng.spawn(len(names)), strict=True))
+        self._noise = {name: stream.standard_normal() for name, stream in self._streams.items()}
+
+    def __call__(self, times: pd.DatetimeIndex) -> pd.DataFrame:
+        days = np.asarray((times - pd.Timestamp("2000-01-01")).total_seconds()) / _DAY
+        season = np.cos(2 * math.pi * (days - self._weather.peak_day) / _YEAR)
+        hour = np.cos(2 * math.pi * (days - self._weather.peak_hour / 24))
+        series = {}
+        for name, nominal in self._plant.nominal_conditions.items():
+            spec: Variation = getattr(self._weather, name)
+            noise = self._next_noise(name, spec.memory, len(times))
+            change = spec.seasonal * season + spec.daily * hour + spec.sd * noise
+            scale = 1 if isinstance(spec, TemperatureVariation) else nominal
+            series[name] = np.clip(nominal + scale * change, *self._limits(name, nominal))
+        return pd.DataFrame(series)
+
+    def _next_noise(self, name: str, memory: float, rows: int) -> Array:
+        """A first-order autoregression of unit variance."""
+        kept = math.exp(-self._step / memory)
+        shocks = math.sqrt(1 - kept**2) * self._streams[name].standard_normal(rows)
+        noise, _ = lfilter([1], [1, -kept], shocks, zi=[kept * self._noise[name]])
+        self._noise[name] = noise[-1]
+        return np.asarray(noise)
+
+    def _limits(self, name: str, nominal: float) -> tuple[float, float]:
+        """The plant's envelope, unless its nominal value has been moved out of that."""
+        stated = getattr(self._plant.envelope, name)
+        if stated and stated[0] <= nominal <= stated[1]:
+            return stated[0], stated[1]
+        if name.startswith("m_"):
+            return 0.05 * nominal, math.inf
+        stream = self._plant.streams[name.split("_")[1]]
+        liquid = exact_liquid(stream.fluid, stream.p)
+        return liquid.T_min + 1, liquid.T_max - 1

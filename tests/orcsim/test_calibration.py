@@ -1,0 +1,60 @@
+import os
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from orcsim import solve
+from orcsim.calibration.fit import fit
+from orcsim.calibration.measurements import named_columns
+from orcsim.calibration.problem import plant_problem
+from orcsim.datasets.campaign import Campaign
+from orcsim.instruments import Instruments
+from orcsim.plant_file import with_values
+from orcsim.solver import solve_changed, with_rated_pump
+
+TRUTH = {"evaporator.htc_factor": 0.85, "condenser.htc_factor": 1.1}
+TRUTH |= {"expander.eta_isentropic": 0.66, "expander.filling_factor": 1.0}
+
+
+def measured(plant, spread, seed, rows=30):
+    real = with_values(with_rated_pump(plant), TRUTH)
+    campaign = Campaign(real, Instruments.load("instruments", "standard"), spread, seed)
+    return campaign.measure("calibration", ["healthy"], 0, rows)[list(plant.sensors)]
+
+
+def test_intervals_cover_the_truth_at_their_stated_rate(lumped, standard_spread):
+    covered = []
+    for seed in range(int(os.environ.get("ORCFDD_CALIBRATIONS", 25))):
+        problem = plant_problem(lumped, measured(lumped, standard_spread, seed), [])
+        found = fit(replace(problem, keys=list(TRUTH))).estimates
+        covered.append((found["low"] < pd.Series(TRUTH)) & (pd.Series(TRUTH) < found["high"]))
+        assert (found["high"] / found["low"]).max() < 1.03
+    print(pd.DataFrame(covered).mean())
+    # Three binomial standard deviations of 100 trials.
+    assert np.mean(covered) == pytest.approx(0.95, abs=0.065)
+
+
+def test_parameters_that_only_act_together_or_not_at_all_are_named(lumped, standard_spread):
+    twins = ["expander.swept_volume", "expander.filling_factor"]
+    problem = plant_problem(lumped, measured(lumped, standard_spread, 0).drop(columns="N_pp"), [])
+    found = fit(replace(problem, keys=[*twins, "evaporator.htc_factor", "pump.head"]))
+    assert found.confounded() == [twins]
+    assert found.estimates["undetermined"].tolist() == [True, True, False, True]
+
+
+def test_speed_and_superheat_that_were_changed_between_points_are_inputs(lumped):
+    changes = {"expander.speed": np.linspace(0.7, 1.1, 8), "superheat.offset": np.linspace(6, 0, 8)}
+    real = with_values(with_rated_pump(lumped), TRUTH)
+    points = solve_changed(real, pd.DataFrame(index=range(8)), changes, "table")
+    found = fit(replace(plant_problem(lumped, points, []), keys=list(TRUTH)))
+    assert found.estimates["value"].to_dict() == pytest.approx(TRUTH, rel=1e-4)
+    assert solve(found.plant)["N_exp"][0] == 3000
+
+
+def test_headers_give_names_and_units():
+    headers = ["p_su (barg)", "T_su [°C]", "m_dot_kg_h", "W_el_kW", "m_hf", "m_hf_std", "P2 [kPa]"]
+    read = named_columns(pd.DataFrame([[3.6] * 7], columns=headers), {"p_ex": "P2 [kPa]"}, [])
+    expected = {"p_su": 461_325, "T_su": 276.75, "m_wf": 1e-3, "W_el": 3600, "m_hf": 3.6}
+    assert read.iloc[0].to_dict() == pytest.approx(expected | {"p_ex": 3600})
