@@ -7,7 +7,7 @@ import numpy as np
 
 from orcsim.arrays import Array, Index, Mask
 from orcsim.correlations.validity import Validity
-from orcsim.cycle import TOLERANCE, Cycle
+from orcsim.cycle import TOLERANCE, Cycle, Start
 from orcsim.fluids import Properties, exact_fluid
 from orcsim.loop import Evaluation, Inputs
 from orcsim.newton import Residual, Root, error_of, inverse_jacobians, newton
@@ -21,8 +21,14 @@ CHUNK = 4096
 _CORRECTIONS = 8
 # A fit holds in one regime, such as a flooded receiver. What it leaves gets a fit of its own.
 _WARM_ROUNDS = 6
-# Evaporating and condensing temperatures to start from, as shares of the span available.
-_STARTS = ((0.75, 0.15), (0.4, 0.2), (0.95, 0.05), (0.9, 0.6), (0.1, 0.02))
+_STARTS = (
+    Start(0.75, 0.15, 0.05),
+    Start(0.4, 0.2, 1.5),
+    Start(0.95, 0.05, 0.0),
+    Start(0.9, 0.6, 0.5),
+    Start(0.6, 0.3, 0.0),
+    Start(0.1, 0.02, 3.0),
+)
 _UNSOLVED, _NEEDS_MAX_PRESSURE = CODES["no_convergence"], len(CODES)
 _PRECEDENCE = ["needs_max_pressure", *FAILED, *list(OPERATING)[1:]]
 
@@ -210,7 +216,7 @@ def _residual(cycle: Cycle, inputs: Inputs, bounds: tuple[Array, Array]) -> Resi
     return residual
 
 
-def _find_root(cycle: Cycle, inputs: Inputs, start: tuple[float, float], tolerance: float) -> Root:
+def _find_root(cycle: Cycle, inputs: Inputs, start: Start, tolerance: float) -> Root:
     bounds = cycle.bounds(inputs)
-    guess = cycle.first_guess(inputs, *start)
+    guess = cycle.first_guess(inputs, start)
     return newton(_residual(cycle, inputs, bounds), guess, *bounds, tolerance)

@@ -2,6 +2,7 @@
 
 A controller whose sensors are true holds its set point, and needs no unknown. Otherwise the unknown
 is a depth: how far the exhaust has gone from saturation towards the other stream's temperature.
+Below zero the exhaust stays saturated, and the depth takes up the error that remains.
 """
 
 from dataclasses import replace
@@ -35,7 +36,7 @@ def approach(depth: Array, span: Array) -> tuple[Array, Array]:
     Past the smallest pinch, depth adds area and no more heat: the zone backs up.
     """
     span = np.maximum(span, 4 * MIN_PINCH)
-    units, most = _NTU_PER_DEPTH * depth, np.log(span / (2 * MIN_PINCH))
+    units, most = _NTU_PER_DEPTH * np.maximum(depth, 0), np.log(span / (2 * MIN_PINCH))
     return -span * np.expm1(-np.minimum(units, most)), np.maximum(units / most, 1)
 
 
@@ -90,7 +91,12 @@ def subcooling_error(plant: Plant, result: Evaluation, inputs: Inputs) -> Array:
 def split_valve_error(plant: Plant, result: Evaluation, inputs: Inputs) -> Array:
     assert plant.split is not None
     target = np.minimum(plant.split.T_ex, result.points["sp_ex"].isobar.T_sat - BOILING_MARGIN)
-    return (_reading("T_sp_ex", result, inputs) - target) / _KELVIN
+    error = (_reading("T_sp_ex", result, inputs) - target) / _KELVIN
+    if "split_valve.held" not in inputs:
+        return error
+    # A sensor that sticks at the set point gives the valve no reason to move.
+    moved = np.log(result.outputs["valve_sf"] / inputs["split_valve.held"])
+    return np.where(inputs["T_sp_ex.gain"] == 0, moved, error)
 
 
 def charge_error(plant: Plant, result: Evaluation, inputs: Inputs) -> Array:

@@ -5,6 +5,7 @@ Each unknown has a residual of the same name, which rises with it. Pressures ent
 
 import math
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +22,7 @@ MIN_PRESSURE_RATIO = 1.02
 _LIMIT_SLOPE = 20.0
 _PINCH_SLOPE = 1.0  # 1/K
 # The lowest value, first guess and highest value of each unknown but the two pressures.
-_DROP, _LOGIT, _DEPTH = (0.0, 0.005, 5.0), (-15.0, 1.0, 25.0), (0.0, 0.05, 15.0)
+_DROP, _LOGIT, _DEPTH = (0.0, 0.005, 5.0), (-15.0, 1.0, 25.0), (-50.0, 0.05, 15.0)
 _RANGES = {
     "recuperator": _LOGIT,
     "split": _LOGIT,
@@ -29,6 +30,14 @@ _RANGES = {
     "superheat": _DEPTH,
     "subcooling": _DEPTH,
 }
+
+
+class Start(NamedTuple):
+    """Saturation temperatures as shares of the span available, and the controllers' depth."""
+
+    evaporating: float
+    condensing: float
+    depth: float
 
 
 class Cycle:
@@ -97,12 +106,13 @@ class Cycle:
             lower[index], upper[index] = limits.get(name) or _RANGES.get(name, _DROP)[::2]
         return lower, upper
 
-    def first_guess(self, inputs: Inputs, evaporating: float, condensing: float) -> Array:
-        """Unknowns with the saturation temperatures at these shares of the span available."""
+    def first_guess(self, inputs: Inputs, start: Start) -> Array:
+        evaporating, condensing, depth = start
         coldest = inputs["T_cf_su"] + self.plant.control.subcooling
         hottest = inputs["T_hf_su"] - control.superheat_set_point(self.plant, inputs)
         span = np.minimum(hottest, self._T_at_max_pressure) - coldest
         x = np.outer([_RANGES.get(name, _DROP)[1] for name in self.unknowns], np.ones(len(span)))
+        x[[_RANGES.get(name) is _DEPTH for name in self.unknowns]] = depth
         x[0] = np.log(self.fluid.saturation_pressure(coldest + evaporating * span))
         x[1] = np.log(self.fluid.saturation_pressure(coldest + condensing * span))
         if self.at_max_pressure:
@@ -122,6 +132,8 @@ class Cycle:
         }
         for name in errors.keys() & unknown.keys():
             residuals[name] = errors[name](self.plant, result, inputs)
+            if _RANGES[name] is _DEPTH:
+                residuals[name] += np.minimum(unknown[name], 0)
         ratio = result.points["ev_ex"].isobar.p / result.points["exp_ex"].isobar.p
         lift = _LIMIT_SLOPE * np.log(ratio / MIN_PRESSURE_RATIO)
         # A condenser that wants a higher pressure than the evaporator gives is held below it.
@@ -192,16 +204,17 @@ class Cycle:
         outside = "outside_fluid_range"
         meanings = {
             "evaporator": (outside, outside if self.at_max_pressure else "needs_max_pressure"),
-            "superheat": ("saturated", "control_lost"),
-            "subcooling": ("ok", "overfilled")
-            if self.plant.charge
-            else ("saturated", "control_lost"),
+            "superheat": ("control_lost", "control_lost"),
+            "subcooling": ("ok", "overfilled") if self.plant.charge else ("control_lost",) * 2,
             "split_valve": ("ok", "split_valve_open"),
         }
         for name, residual in zip(self.unknowns, free, strict=True):
             at_lower, at_upper = meanings.get(name, (outside, outside))
             result.flag(at_lower, residual > 10 * TOLERANCE)
             result.flag(at_upper, residual < -10 * TOLERANCE)
-        if self.plant.charge:
-            result.flag("receiver_flooded", unknown["subcooling"] > TOLERANCE)
+        for name in unknown.keys() & {"superheat", "subcooling"}:
+            if name == "subcooling" and self.plant.charge:
+                result.flag("receiver_flooded", unknown[name] > TOLERANCE)
+            else:
+                result.flag("saturated", unknown[name] < -10 * TOLERANCE)
         result.flag("max_pressure", np.full(free.shape[1], self.at_max_pressure))

@@ -15,7 +15,8 @@ Residual = Callable[[Array, Index], Array]
 
 _DIFFERENCE_STEP = 1e-6
 _LONGEST_STEP = 1.0
-_HALVINGS = 10
+# Shares of a step to try. Few rows need the later ones, and a call costs as much as many rows.
+_STAGES = ([1.0], [1 / 2, 1 / 4], [2.0**-n for n in range(3, 11)])
 
 
 class Root(NamedTuple):
@@ -86,13 +87,18 @@ def _line_search(
     A row that never improves keeps its shortest step: that carries it over a kink.
     """
     origin, merit = x[:, rows], np.square(values[:, rows]).sum(axis=0)
-    for halving in range(_HALVINGS + 1):
+    for shares in _STAGES:
         if not len(rows):
             return
-        trial = np.clip(origin + step / 2**halving, lower[:, rows], upper[:, rows])
-        at_trial = residual(trial, rows)
-        trial_merit = np.square(at_trial).sum(axis=0)
-        finite = np.isfinite(trial_merit)
-        x[:, rows[finite]], values[:, rows[finite]] = trial[:, finite], at_trial[:, finite]
-        worse = ~(trial_merit < merit)
+        moved = origin[:, None] + step[:, None] * np.array(shares)[:, None]
+        trials = np.clip(moved, lower[:, None, rows], upper[:, None, rows])
+        at_trials = residual(trials.reshape(len(x), -1), np.tile(rows, len(shares)))
+        at_trials = at_trials.reshape(trials.shape)
+        merits = np.square(at_trials).sum(axis=0)
+        better, every = merits < merit, np.arange(len(rows))
+        worse = ~better.any(axis=0)
+        chosen = np.where(worse, len(shares) - 1, better.argmax(axis=0))
+        finite = np.isfinite(merits[chosen, every])
+        taken = (slice(None), chosen[finite], every[finite])
+        x[:, rows[finite]], values[:, rows[finite]] = trials[taken], at_trials[taken]
         rows, origin, step, merit = rows[worse], origin[:, worse], step[:, worse], merit[worse]

@@ -63,7 +63,11 @@ def changes_by(
     if plant.charge:
         del read["subcooling"]
     steady = misreading(severities, plant, frozen).steady()
-    return parameter_factors(severities) | {
+    changes = parameter_factors(severities)
+    if "T_sp_ex_stuck" in severities:
+        opening = nominal_readings(plant)["valve_sf"]
+        changes["split_valve.held"] = np.full(len(severities["T_sp_ex_stuck"]), opening)
+    return changes | {
         name: values
         for name, values in steady.items()
         if any(name.partition(".")[0] in sensors for sensors in read.values())

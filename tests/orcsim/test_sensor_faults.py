@@ -60,6 +60,9 @@ def test_the_other_controllers_follow_their_sensors_too(lumped, biomass, rig):
         5, abs=1e-4
     )
     assert solve(biomass, faults={"T_sp_ex_bias": 0.1})["T_sp_ex"][0] == pytest.approx(463.15)
+    stuck = solve(biomass, pd.DataFrame({"T_sf_su": [523.15, 510]}), {"T_sp_ex_stuck": 0.5})
+    assert stuck["valve_sf"][1] == pytest.approx(stuck["valve_sf"][0])
+    assert stuck["T_sp_ex"][1] < 470
     # Here the charge sets the subcooling, and no controller.
     assert solve(rig, faults={"T_cd_ex_bias": 0.03}).equals(solve(rig))
 
