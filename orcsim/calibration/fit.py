@@ -100,7 +100,7 @@ class Fit:
 
 
 def fit(problem: Problem) -> Fit:
-    """Fit in rounds, in which each column is weighed by the scatter that the last fit left in it."""
+    """Fit in rounds. Each weighs a column by the scatter that the last one left in it."""
     known = dict(parameters_of(problem.plant))
     chosen = [known[key] for key in problem.keys]
     power = problem.measured.filter(regex="^W_e").mean(axis=None)

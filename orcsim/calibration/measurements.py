@@ -17,6 +17,24 @@ UNITS = {name: QUANTITIES[name].unit for name in sensors_among(QUANTITIES)}
 UNITS |= {"p_su": "Pa", "T_su": "K", "p_ex": "Pa", "T_ex": "K"}
 _ALIASES = {"m_dot": "m_wf", "m": "m_wf", "speed": "N_exp", "W_shaft": "W_exp"}
 _GAUGE = {"barg": "bar", "bar(g)": "bar", "psig": "psi", "kPag": "kPa"}
+_CASES = {
+    u.lower(): u
+    for u in [
+        "Pa",
+        "kPa",
+        "bar",
+        "barg",
+        "bara",
+        "psi",
+        "K",
+        "degC",
+        "kg/s",
+        "kg/h",
+        "W",
+        "kW",
+        "rpm",
+    ]
+}
 _ATMOSPHERE = 101_325.0
 # How far [K] a thermometer may be on the wrong side of saturation through its own error.
 _SLACK = 2.0
@@ -25,20 +43,24 @@ _LIQUID, _VAPOUR = ("cd_ex", "pp_ex"), ("ev_ex", "su")
 
 def _split(header: str) -> tuple[str, str]:
     """``p_su [bar]`` or ``m_dot_kg_s``, as a name and a unit."""
+    stem, unit = header, ""
     if bracketed := re.fullmatch(r"(.+?)\s*[\[(](.*)[\])]", header):
-        return bracketed[1], bracketed[2].strip()
-    for name in sorted([*UNITS, *_ALIASES], key=len, reverse=True):
-        if re.match(rf"{name}([_ ]|$)", header, re.IGNORECASE):
-            return name, header[len(name) + 1 :].replace("_", "/")
-    return header, ""
+        stem, unit = bracketed[1].replace(" ", "_"), bracketed[2].strip()
+    else:
+        joined = header.replace(" ", "_")
+        for name in sorted([*UNITS, *_ALIASES], key=len):
+            if re.match(rf"{name}(_|$)", joined, re.IGNORECASE):
+                stem, unit = name, joined[len(name) + 1 :].replace("_", "/")
+    return stem, _CASES.get(unit.lower(), unit)
 
 
-def _in_si(values: pd.Series, unit: str, name: str) -> pd.Series:
+def _conversion(unit: str, name: str) -> tuple[float, float]:
+    """The zero and the size of `unit`, in the SI unit of `name`."""
     wanted = "" if UNITS[name] == "1" else UNITS[name]
     zero, one = (to_unit(f"{n} {_GAUGE.get(unit, unit.strip('-'))}", wanted) for n in (0, 1))
     assert isinstance(zero, float)
     assert isinstance(one, float)
-    return zero + (one - zero) * values + _ATMOSPHERE * (unit in _GAUGE)
+    return zero + _ATMOSPHERE * (unit in _GAUGE), one - zero
 
 
 def named_columns(table: pd.DataFrame, chosen: Mapping[str, str], notes: list[str]) -> pd.DataFrame:
@@ -54,14 +76,15 @@ def named_columns(table: pd.DataFrame, chosen: Mapping[str, str], notes: list[st
         if name is None or chosen.get(name, header) != header:
             continue
         try:
-            if not pd.api.types.is_numeric_dtype(table[header]):
-                raise ValueError("it holds text. Leave only numbers in it.")
-            values = _in_si(table[header].astype(float), unit, name).rename(header)
+            zero, size = _conversion(unit, name)
         except ValueError as error:
             # m_wf_std is some other column, but m_wf [furlong] is a mistake.
-            if header in by_header or not unit or header.endswith(("]", ")")):
+            if header in by_header or header.endswith(("]", ")")):
                 raise InputError(f"The column '{header}': {error}") from None
             continue
+        if not pd.api.types.is_numeric_dtype(table[header]):
+            raise InputError(f"The column '{header}' holds text. Keep its unit in the header.")
+        values = zero + size * table[header].astype(float)
         if name in columns:
             raise InputError(
                 f"'{columns[name].name}' and '{header}' both give {name}. Choose one with --column."
@@ -116,3 +139,8 @@ def check_states(points: pd.DataFrame, fluid_name: str) -> None:
     if "p_su" in points and "p_ex" in points:
         crossed = (points["p_ex"] >= points["p_su"]).to_numpy()
         _refuse(crossed, points, "p_ex", "is not below p_su", f"Check both units. {gauge}")
+    for power in {"W_exp", "W_el"} & set(points) if "m_wf" in points else ():
+        # No cycle gets less than 200 J from a kilogram, or more than 2 MJ.
+        work = (points[power] / points["m_wf"]).to_numpy()
+        cure = "Bare powers are in W and flows in kg/s: give other units in the header."
+        _refuse((work < 200) | (work > 2e6), points, power, "does not fit m_wf", cure)

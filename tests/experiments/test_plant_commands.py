@@ -95,6 +95,7 @@ def test_the_screw_expander_is_fitted_and_its_fit_is_doubted(orcfdd, reference_d
         (lambda table: table.assign(p_su=table.p_su / 1e5, p_ex=1.5), "Bare pressures are in Pa"),
         (lambda table: table.assign(T_su=117), "Bare temperatures are in K"),
         (lambda table: table.assign(T_su=320), "too cold for a vapour"),
+        (lambda table: table.assign(W_exp=table.W_exp / 1e3), "Bare powers are in W"),
         (lambda table: table[:4], "fewer points (4) than parameters (6)"),
     ],
 )

@@ -54,7 +54,7 @@ def test_speed_and_superheat_that_were_changed_between_points_are_inputs(lumped)
 
 
 def test_headers_give_names_and_units():
-    headers = ["p_su (barg)", "T_su [°C]", "m_dot_kg_h", "W_el_kW", "m_hf", "m_hf_std", "P2 [kPa]"]
+    headers = ["p_su (barg)", "T_su [°C]", "m dot kg h", "W_EL_KW", "m_hf", "m_hf_std", "P2 [kPa]"]
     read = named_columns(pd.DataFrame([[3.6] * 7], columns=headers), {"p_ex": "P2 [kPa]"}, [])
     expected = {"p_su": 461_325, "T_su": 276.75, "m_wf": 1e-3, "W_el": 3600, "m_hf": 3.6}
     assert read.iloc[0].to_dict() == pytest.approx(expected | {"p_ex": 3600})
