@@ -1,10 +1,12 @@
 """What the estimators share: columns by name, the healthy class, and capped samples."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+from sklearn.base import is_classifier
 from sklearn.utils import check_random_state
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import validate_data
@@ -16,6 +18,10 @@ Index = NDArray[np.intp]
 Labels = NDArray[Any]
 # Names for a DataFrame, or positions.
 Selection = Sequence[str | int]
+# (conditions, health) -> readings, NaN where there is no operating point. Without health: healthy.
+PlantModel = Callable[..., pd.DataFrame]
+# The verdict for a fault that a diagnoser does not know. Where labels are numbers it is -1.
+UNKNOWN = "unknown"
 
 
 def input_names(estimator: Any, given: Sequence[str] | None = None) -> NDArray[np.object_]:
@@ -42,13 +48,15 @@ def positions(estimator: Any, selection: Selection | str, purpose: str) -> Index
     return np.array([names.index(name) for name in dict.fromkeys(wanted)], dtype=np.intp)
 
 
-def training_set(classifier: Any, X: ArrayLike, y: ArrayLike) -> tuple[Array, Index, Labels]:
+def training_set(
+    classifier: Any, X: ArrayLike, y: ArrayLike, least_classes: int = 2
+) -> tuple[Array, Index, Labels]:
     """A classifier's validated input: the values, each row's class number, and the classes."""
     values, labels = validate_data(classifier, X, y, dtype=np.float64)
     check_classification_targets(labels)
     classes, codes = np.unique(labels, return_inverse=True)
-    if len(classes) < 2:
-        raise InputError("The training rows hold one class. A classifier needs two or more.")
+    if len(classes) < least_classes:
+        raise Declined("It needs labelled faults, and the training rows hold one class.")
     return values, codes, classes
 
 
@@ -60,6 +68,47 @@ def find_healthy(labels: Labels, healthy_label: object) -> Any:
     if healthy_label not in classes:
         raise Declined(f"It needs healthy rows, and no training row is labelled '{healthy_label}'.")
     return healthy_label
+
+
+def healthy_rows(
+    estimator: Any, X: ArrayLike, y: ArrayLike | None
+) -> tuple[Array, NDArray[np.bool_], Any]:
+    """The validated values, which rows are healthy, and that label. Without `y`, all are."""
+    if y is None:
+        values = validate_data(estimator, X, dtype=np.float64)
+        label = "healthy" if estimator.healthy_label is None else estimator.healthy_label
+        return values, np.ones(len(values), dtype=bool), label
+    values, labels = validate_data(estimator, X, y, dtype=np.float64)
+    if is_classifier(estimator):
+        check_classification_targets(labels)
+    label = find_healthy(labels, estimator.healthy_label)
+    return values, labels == label, label
+
+
+def named(estimator: Any, X: ArrayLike) -> pd.DataFrame:
+    """A fitted estimator's validated input, with its columns' names and its own index."""
+    values = validate_data(estimator, X, reset=False, dtype=np.float64)
+    index = X.index if isinstance(X, pd.DataFrame) else None
+    return pd.DataFrame(values, index, input_names(estimator))
+
+
+def with_unknown(classes: ArrayLike) -> Labels:
+    """`classes`, and last the verdict for none of them."""
+    known = np.asarray(classes)
+    if known.dtype.kind in "iufb":
+        return np.append(known, -1)
+    return np.append(known.astype(object), UNKNOWN)
+
+
+def check_share(value: object, name: str) -> None:
+    if not (isinstance(value, int | float) and 0 < value < 1):
+        raise InputError(f"{name} is {value!r}. Give a fraction between 0 and 1: 5 % is 0.05.")
+
+
+def spread_of(X: Array, readings: Array | None = None) -> Array:
+    """Each column's standard deviation, but more than the rounding of it or of its `readings`."""
+    size = np.abs(X if readings is None else readings).max(axis=0)
+    return np.maximum(X.std(axis=0), 1e-6 * np.where(size > 0, size, 1))
 
 
 def capped_rows(labels: Labels, limit: int, random_state: Any) -> Index:

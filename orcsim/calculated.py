@@ -38,7 +38,7 @@ def with_calculated(plant: Plant, readings: pd.DataFrame, properties: Properties
         evaporator = split_into_zones(m, ev_su, ev_ex, stream("hf"), heating=True)
         condenser = split_into_zones(m, cd_su, cd_ex, stream("cf"), heating=False)
         Q_ev = m * (ev_ex.state.h - ev_su.state.h)
-        preheaters = {}
+        ideal_work, preheaters = isentropic_drop(ev_ex, exp_ex.isobar), {}
         if plant.recuperator:
             warming = read.get("T_rec_ex", read["T_ev_su"]) - read["T_pp_ex"]
             preheaters["Q_rec"] = m * (exp_ex.state.h - cd_su.state.h)
@@ -55,9 +55,12 @@ def with_calculated(plant: Plant, readings: pd.DataFrame, properties: Properties
             "pinch_ev": evaporator.pinch,
             "pinch_cd": condenser.pinch,
             "pressure_ratio": read["p_ev_ex"] / exp_ex.isobar.p,
-            "eta_exp": read["W_exp"] / (m * isentropic_drop(ev_ex, exp_ex.isobar)),
+            "eta_exp": read["W_exp"] / (m * ideal_work),
             "eta_pp": m * isentropic_work(cd_ex, pp_ex.isobar) / read["W_pp"],
             "UA_ev": evaporator.conductance.sum(axis=0),
             "UA_cd": condenser.conductance.sum(axis=0),
+            "balance_ev": read["T_hf_ex"] - evaporator.T_stream_ex,
+            "balance_cd": read["T_cf_ex"] - condenser.T_stream_ex,
+            "balance_exp": (ev_ex.state.h - exp_ex.state.h - read["W_exp"] / m) / ideal_work,
         }
     return pd.DataFrame(read | calculated | preheaters, index=readings.index)

@@ -178,7 +178,8 @@ class Cycle:
         residuals, ratings = {}, result.ratings
         for name, exchanger in self.plant.exchangers.items():
             zones = result.zones[name]
-            ratings[name] = rating = exchanger.rate(zones, inputs.get(f"{name}.size", 1.0))
+            size, film = (inputs.get(f"{name}.{factor}", 1.0) for factor in ("size", "film"))
+            ratings[name] = rating = exchanger.rate(zones, size, film)
             residuals[name] = excess = np.log(rating.zone_areas.sum(axis=0) / rating.area)
             if name in ("evaporator", "condenser"):
                 # Past the smallest pinch the area stops growing, so the pinch itself pushes back.

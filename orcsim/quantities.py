@@ -73,6 +73,11 @@ QUANTITIES: dict[str, Quantity] = {
     "eta_pp": Quantity("1", "Isentropic power over the pump's shaft power"),
     "UA_ev": Quantity("W/K", "Conductance of the evaporator, summed over its zones"),
     "UA_cd": Quantity("W/K", "Conductance of the condenser, summed over its zones"),
+    "balance_ev": Quantity("K", "Source exhaust, less what the evaporator's heat balance gives"),
+    "balance_cd": Quantity("K", "Sink exhaust, less what the condenser's heat balance gives"),
+    "balance_exp": Quantity(
+        "1", "Expander's enthalpy drop less its work, over the isentropic drop"
+    ),
     "eps_rec": Quantity("1", "Warming of the recuperator's liquid, over the most possible"),
 }
 

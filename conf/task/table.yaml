@@ -2,4 +2,4 @@
 kind: table
 folds: 3
 seeds: 3
-diagnosers: [svm, svm_relief, hybrid, lda, forest]
+diagnosers: [svm, svm_relief, hybrid, lda, forest, dynamic]

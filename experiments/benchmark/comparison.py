@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import cycle
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -18,6 +18,8 @@ import orcsim
 from experiments.benchmark.contest import build_method
 from experiments.benchmark.task import Context, Split, Task
 from experiments.config.plan import Entrant, Plan
+from experiments.wording import listed
+from fdd.columns import varies
 from fdd.features.relief import relief_weights
 
 # Relief's weights in the report are a mean over the first few training sets.
@@ -50,6 +52,8 @@ class Comparison:
     notes: dict[str, None] = field(default_factory=dict)
     relief: list[pd.Series] = field(default_factory=list)
     data_hash: str = ""
+    # The oracle's verdicts. It is no entrant, and is never ranked.
+    ceiling: list[pd.DataFrame] = field(default_factory=list)
 
     @property
     def finished(self) -> list[Outcome]:
@@ -70,11 +74,11 @@ def compare(comparison: Comparison, advance: Callable[[str], None]) -> None:
     running = comparison.finished
     split_notes: dict[str, None] = {}
 
-    def jobs() -> Iterator[Callable[[], Outcome]]:
+    def jobs() -> Iterator[Callable[[], Any]]:
         for split in task.splits():
             comparison.statuses += split.statuses
-            split_notes.update(dict.fromkeys(split.notes))
-            for rows in (split.train, split.test):
+            split_notes.update(dict.fromkeys([*split.notes, *_idle_columns(split.train.readings)]))
+            for rows in (split.train, split.test, *split.sources.values()):
                 digest.update(rows.readings.to_numpy().tobytes() + "\0".join(rows.labels).encode())
             if len(comparison.relief) < _RELIEF_SPLITS:
                 readings = split.train.readings
@@ -82,14 +86,44 @@ def compare(comparison: Comparison, advance: Callable[[str], None]) -> None:
                 comparison.relief.append(pd.Series(weights, readings.columns))
             for outcome in running:
                 yield partial(_attempt, outcome.entrant, task.context, split)
+            yield partial(_ask_oracle, split)
 
     advance(task.name)
-    attempts = comparison.plan.settings.engine.results(jobs(), task.split_count * len(running))
-    for attempt, outcome in zip(attempts, cycle(running)):
-        advance(outcome.entrant.diagnoser)
-        _record(attempt, outcome, comparison)
+    turns = [*running, None]
+    results = comparison.plan.settings.engine.results(jobs(), task.split_count * len(turns))
+    for result, outcome in zip(results, cycle(turns)):
+        if outcome is None:
+            comparison.ceiling += result
+        else:
+            advance(outcome.entrant.diagnoser)
+            _record(result, outcome, comparison)
     comparison.notes = split_notes | comparison.notes
     comparison.data_hash = digest.hexdigest()
+
+
+def _idle_columns(readings: pd.DataFrame) -> Iterator[str]:
+    """Notes on the columns that carry nothing of their own."""
+    moving = varies(readings.to_numpy())
+    if not moving.all():
+        yield f"Constant in the training rows, and of no use: {listed(list(readings.columns[~moving]))}."
+    firsts: dict[bytes, str] = {}
+    for name in readings.columns[moving]:
+        first = firsts.setdefault(
+            hashlib.sha256(readings[name].to_numpy().tobytes()).digest(), name
+        )
+        if first != name:
+            yield f"{name} duplicates {first} in the training rows, and adds nothing to it."
+
+
+def _with_truth(split: Split, verdicts: pd.DataFrame) -> pd.DataFrame:
+    test, index = split.test, split.test.readings.index
+    place = index.to_frame(index=False) if index.nlevels > 1 else pd.DataFrame({"row": index})
+    key = pd.DataFrame({"seed": split.seed, "severity": test.severity})
+    return pd.concat([key, place.assign(label=test.labels), verdicts], axis=1)
+
+
+def _ask_oracle(split: Split) -> list[pd.DataFrame]:
+    return [_with_truth(split, pd.DataFrame({"verdict": split.oracle()}))] if split.oracle else []
 
 
 def _record(attempt: Outcome, outcome: Outcome, comparison: Comparison) -> None:
@@ -108,10 +142,7 @@ def _attempt(entrant: Entrant, context: Context, split: Split | None) -> Outcome
         try:
             method = build_method(entrant, context, split.seed if split else 0)
             if split:
-                test = split.test
-                key = {"seed": split.seed, "severity": test.severity, "row": test.readings.index}
-                verdicts = {"label": test.labels, "verdict": method.verdicts(split)}
-                outcome.parts.append(pd.DataFrame(key | verdicts))
+                outcome.parts.append(_with_truth(split, method.verdicts(split)))
         except fdd.Declined as reason:
             outcome.state, outcome.reason = "declined", str(reason)
         except Exception as error:  # A user's class may raise anything.

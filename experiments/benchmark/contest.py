@@ -12,16 +12,17 @@ from experiments.config.plan import Entrant
 from experiments.config.settings import as_list
 from experiments.config.targets import build, parameters
 from fdd import Declined
-from fdd.columns import Labels
 from fdd.features import Columns, Union
 from orcsim.errors import InputError, unknown_name
 
 _LACKING = {
-    "plant_model": "It needs a plant model, and a table of measurements has none.",
+    "plant_model": "It needs a plant model, and this task has none. For a table, see task=blended.",
     "calculated": "It needs values that are calculated from a plant file, and a table has none.",
     "healthy_label": "It needs to know which class is healthy. Name it with --healthy.",
     "conditions": "It needs the operating conditions. Name their columns with --conditions.",
+    "time_order": "It needs rows in time order. In a table, name each row's run with --group.",
 }
+_SOURCES = ("measured", "simulated", "blended")
 
 
 @dataclass(frozen=True)
@@ -30,20 +31,42 @@ class Method:
 
     features: Union
     diagnoser: Any
+    source: str | None = None
+    max_rows: int | None = None
 
-    def verdicts(self, split: Split) -> Labels:
-        """Fit on the training rows alone, and name the class of each test row."""
-        train = split.train
+    def verdicts(self, split: Split) -> pd.DataFrame:
+        """Fit on the training rows alone, and give each test row's `verdict`, and any more."""
+        train = split.sources.get(self.source or "", split.train)
         self.features.fit(train.readings, train.labels)
-        by_run = train.groups is not None and has_fit_parameter(self.diagnoser, "groups")
-        extra = {"groups": train.groups} if by_run else {}
-        self.diagnoser.fit(self._table(train.readings), train.labels, **extra)
-        verdicts = np.asarray(self.diagnoser.predict(self._table(split.test.readings)))
-        if verdicts.shape != split.test.labels.shape:
-            raise ValueError(
-                f"predict gave the shape {verdicts.shape} for {len(split.test.labels)} rows"
-            )
-        return verdicts.astype(str).astype(object)
+        rows = slice(None, None, -(-len(train.labels) // self.max_rows) if self.max_rows else 1)
+        offered = {
+            "groups": None if train.groups is None else train.groups[rows],
+            "unlabelled": split.unlabelled,
+        }
+        extra = {
+            k: v
+            for k, v in offered.items()
+            if v is not None and has_fit_parameter(self.diagnoser, k)
+        }
+        if "unlabelled" in extra:
+            extra["unlabelled"] = self._table(extra["unlabelled"])
+        try:
+            self.diagnoser.fit(self._table(train.readings)[rows], train.labels[rows], **extra)
+        except ValueError as error:
+            if len(set(train.labels)) > 1 or isinstance(error, Declined):
+                raise
+            raise Declined(
+                "It needs labelled faults, and the training rows hold one class."
+            ) from None
+
+        test = self._table(split.test.readings)
+        if hasattr(self.diagnoser, "diagnose"):
+            found = self.diagnoser.diagnose(test).reset_index(drop=True)
+        else:
+            found = pd.DataFrame({"verdict": np.asarray(self.diagnoser.predict(test))})
+        if len(found) != len(test):
+            raise ValueError(f"it gave {len(found)} verdicts for {len(test)} rows")
+        return found.assign(verdict=found["verdict"].astype(str))
 
     def _table(self, readings: pd.DataFrame) -> pd.DataFrame:
         values = self.features.transform(readings)
@@ -53,12 +76,17 @@ class Method:
 def build_method(entrant: Entrant, context: Context, seed: int) -> Method:
     """Raises `Declined` where the task lacks something that the entrant requires."""
     known = vars(context) | {"random_state": seed % 2**32}
+    source = entrant.diagnoser_node.get("_data_")
+    if source is not None and source not in _SOURCES:
+        raise unknown_name("_data_", source, _SOURCES)
+    if source in ("simulated", "blended") and context.plant_model is None:
+        raise Declined(_LACKING["plant_model"])
     for node in (entrant.diagnoser_node, *entrant.feature_nodes):
         insisted = [name for name, p in parameters(node).items() if p.default is p.empty]
         for need in [*as_list(node.get("_requires_", [])), *(_LACKING.keys() & insisted)]:
             if need not in _LACKING:
                 raise unknown_name("requirement", need, _LACKING)
-            if known[need] in (None, []) and need not in node:
+            if known[need] in (None, [], False) and need not in node:
                 raise Declined(_LACKING[need])
     parts = [build(node, known) for node in entrant.feature_nodes]
     if context.conditions and "conditions" in parameters(entrant.diagnoser_node):
@@ -67,4 +95,5 @@ def build_method(entrant: Entrant, context: Context, seed: int) -> Method:
     for thing, verb in [(diagnoser, "predict"), *((part, "transform") for part in parts)]:
         if not (hasattr(thing, "fit") and hasattr(thing, verb)):
             raise InputError(f"{type(thing).__name__} needs the methods fit and {verb}. Add them.")
-    return Method(Union(parts), diagnoser)
+    in_order = "time_order" in as_list(entrant.diagnoser_node.get("_requires_", []))
+    return Method(Union(parts), diagnoser, source, None if in_order else context.max_training_rows)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from experiments.benchmark.task import Context, Rows
+from experiments.benchmark.task import Context, Rows, in_time_order
 from experiments.wording import listed
 from fdd import InputError
 from fdd.columns import Labels
@@ -41,6 +41,7 @@ class TableRequest:
     healthy: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    time: str | None = None
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class LabelledTable:
     notes: list[str]
 
 
-def read_labelled(request: TableRequest) -> LabelledTable:
+def read_labelled(request: TableRequest, least_classes: int = 2) -> LabelledTable:
     given = {"--label": request.label, "--group": request.group, "--split": request.split}
     wanted = {flag: name for flag, name in given.items() if name is not None}
     read = read_table(
@@ -72,7 +73,17 @@ def read_labelled(request: TableRequest) -> LabelledTable:
         if (blank := tags[flag] == "").any():
             notes.append(f"{blank.sum()} rows have no '{name}', and were left out.")
             table, tags = table[~blank], tags[~blank]
-    readings = _readings(table.drop(columns=[*roles.values(), *ignored]), conditions, notes)
+    clock = [find_column(request.time, columns, "--time")] if request.time else []
+    runs = tags.get("--group", tags.get("--split") if clock else None)
+    if clock and runs is None:
+        raise InputError(
+            "Rows in time order cannot be dealt into folds one by one. Add --group or --split."
+        )
+    if runs is not None:
+        order = _time_order(runs, table[clock], notes)
+        table, tags, runs = table.loc[order], tags.loc[order], runs.loc[order]
+    kept = table.drop(columns=[*roles.values(), *ignored, *clock])
+    readings = _readings(kept, runs, conditions, notes)
     if (sparse := readings.isna().mean(axis=1) > 0.5).any():
         notes.append(f"{sparse.sum()} rows lack most of their readings, and were left out.")
         readings, tags = readings[~sparse], tags[~sparse]
@@ -81,7 +92,7 @@ def read_labelled(request: TableRequest) -> LabelledTable:
 
     labels = tags["--label"].to_numpy(object)
     classes = sorted(set(labels))
-    if not 2 <= len(classes) <= MAX_CLASSES:
+    if not least_classes <= len(classes) <= MAX_CLASSES:
         raise InputError(
             f"'{roles['--label']}' has {len(classes)} different values, and a label needs from 2 "
             f"to {MAX_CLASSES}. Name the column that holds each row's class with --label."
@@ -91,10 +102,30 @@ def read_labelled(request: TableRequest) -> LabelledTable:
     groups, split = (
         tags[f].to_numpy(object) if f in tags else None for f in ("--group", "--split")
     )
-    context = Context(list(readings.columns), conditions, _healthy(request.healthy, classes, notes))
+    healthy = _healthy(request.healthy, classes, notes)
+    context = Context(list(readings.columns), conditions, healthy, time_order=runs is not None)
+    if runs is not None:
+        readings = in_time_order(readings, pd.factorize(runs.loc[readings.index])[0])
     return LabelledTable(
         Rows(readings, labels, np.full(len(labels), np.nan), groups), split, context, notes
     )
+
+
+def _time_order(runs: pd.Series, clock: pd.DataFrame, notes: list[str]) -> pd.Index:
+    """The rows run by run, and within each by its one column of `clock`, or else as they come."""
+    keys = pd.DataFrame({"run": pd.factorize(runs)[0]}, runs.index)
+    for name, times in clock.items():
+        if not pd.api.types.is_numeric_dtype(times):
+            times = pd.to_datetime(times, format="ISO8601", errors="coerce", utc=True)
+        if times.isna().any():
+            raise InputError(
+                f"'{name}' is no time in {times.isna().sum()} rows. For --time, give numbers, or "
+                "dates like 2024-03-01 06:00."
+            )
+        keys["time"] = times
+    if clock.shape[1] == 0:
+        notes.append("Each group's rows were taken to be in time order; --time sorts them.")
+    return keys.sort_values(list(keys), kind="stable").index
 
 
 def _as_tags(column: pd.Series, notes: list[str]) -> pd.Series:
@@ -108,11 +139,15 @@ def _as_tags(column: pd.Series, notes: list[str]) -> pd.Series:
     return tags.map(lambda tag: spelling[tag.casefold()])
 
 
-def _readings(table: pd.DataFrame, conditions: list[str], notes: list[str]) -> pd.DataFrame:
+def _readings(
+    table: pd.DataFrame, runs: pd.Series | None, conditions: list[str], notes: list[str]
+) -> pd.DataFrame:
     """The columns that measure something, less those that would give the label away."""
     numbers = table.select_dtypes(["number", "bool"], "timedelta").astype(float)
     numbers = numbers.where(np.isfinite(numbers))
-    steps = numbers.diff().iloc[1:]
+    # A counter may start afresh in each run.
+    within = slice(1, None) if runs is None else (runs == runs.shift()).to_numpy()
+    steps = numbers.diff()[within]
     reasons = {
         "not numbers": [name for name in table if name not in numbers],
         "empty": [name for name in numbers if numbers[name].isna().all()],

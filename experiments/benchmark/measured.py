@@ -1,9 +1,11 @@
 """A task whose rows come from a user's table: folds, or the user's own split."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from experiments.benchmark.blend import Blend
 from experiments.benchmark.labelled_table import TableRequest, read_labelled
 from experiments.benchmark.task import Split
 from experiments.config.settings import Settings, TableTask
@@ -17,9 +19,14 @@ class Measurements:
     """Every row is tested once for each seed, by diagnosers that never saw it or its group."""
 
     def __init__(self, request: TableRequest, settings: Settings, spec: TableTask) -> None:
-        table = read_labelled(request)
+        table = read_labelled(request, least_classes=1 if spec.simulated else 2)
         self.name, self.context = request.path.stem, table.context
         self.rows, self._notes = table.rows, list(table.notes)
+        self._blend = spec.simulated and Blend(settings, spec.simulated, self.rows.readings)
+        if self._blend:
+            self.context = self._blend.context(self.context)
+            self.rows = replace(self.rows, readings=self.rows.readings[self._blend.sensors])
+            self._notes += self._blend.notes
         self._seeds, self._folds = settings.replicates(spec.seeds), spec.folds
         self.components: dict[str, str] = {}
         self._given: tuple[Index, Index] | None = None
@@ -46,9 +53,15 @@ class Measurements:
                 else stratified_folds(rows.labels, rows.groups, self._folds, seed % 2**32)
             )
             for train, test in folds:
-                known = rows[train]
-                filled = known.filled_from(known), rows[test].filled_from(known)
-                yield Split(seed, *filled, notes=self._notes)
+                known = rows[train].filled_from(rows[train])
+                sources = {"measured": known}
+                if self._blend:
+                    sources["simulated"] = self._blend.simulate(known, seed, self.context)
+                    sources["blended"] = known + sources["simulated"]
+                default, tested = sources.get("blended", known), rows[test].filled_from(rows[train])
+                yield Split(
+                    seed, default, tested, notes=self._notes, sources=sources if self._blend else {}
+                )
 
     def _check_classes(self, request: TableRequest) -> None:
         label, count = smallest_class(self.rows.labels, self.rows.groups)
@@ -80,8 +93,6 @@ class Measurements:
                     f"'{request.group}' {shared} has both training and test rows, which would "
                     "flatter every score. Put each on one side, or give each its own name."
                 )
-        if len(set(train.labels)) < 2:
-            raise InputError("The training rows hold one class. Mark more classes as 'train'.")
-        if unseen := sorted(set(test.labels) - set(train.labels)):
+        if unseen := sorted(set(test.labels) - {*train.labels, *self.context.faults}):
             self._notes.append(f"No training row is {listed(unseen)}, so none can be recognised.")
         return np.flatnonzero(sides == "train"), np.flatnonzero(sides == "test")

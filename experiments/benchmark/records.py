@@ -7,18 +7,19 @@ from typing import Any
 import pandas as pd
 
 from experiments.benchmark.comparison import Comparison, Outcome
-from experiments.benchmark.scores import all_predictions, identity
+from experiments.benchmark.scores import all_predictions, ceilings, identity
 from experiments.files import CONFIG, staged, stamp, write_config, write_csv
 from experiments.report.page import Page
 from experiments.tracking import Run
 
-FILES = ("report.html", "results.csv", "predictions.parquet")
+FILES = ("report.html", "results.csv", "predictions.parquet", "ceiling.csv")
 
 
 def recorded_config(comparison: Comparison) -> dict[str, Any]:
     """The configuration, less what this kind of task does not read."""
-    is_table = comparison.plan.settings.task.kind == "table"
-    unused = ("dataset", "plant", "instruments", "properties") if is_table else ("dataset",)
+    task, unused = comparison.plan.settings.task, ["dataset"]
+    if task.kind != "simulated" and not getattr(task, "simulated", None):
+        unused += ["plant", "instruments", "properties"]
     config = {key: value for key, value in comparison.plan.config.items() if key not in unused}
     return config | {"data_hash": comparison.data_hash}
 
@@ -38,6 +39,7 @@ def write_study(
     with staged(out) as folder:
         write_config(folder, config)
         write_csv(scores, folder / "results.csv")
+        write_csv(ceilings(comparisons), folder / "ceiling.csv")
         predictions.to_parquet(folder / "predictions.parquet", index=False)
         page.write(folder / "report.html")
 

@@ -1,11 +1,16 @@
 """From verdicts to the tidy table of scores, and from that to the leaderboard."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import pandas as pd
 
 from experiments.benchmark.comparison import Comparison, Outcome
-from fdd.metrics import score_verdicts
+from experiments.benchmark.task import Task
+from experiments.wording import percent
+from fdd.metrics import score_in_time, score_severities, score_verdicts
+from fdd.runs import RUN
 
 ENTRANT = ["task", "variant", "diagnoser", "features"]
 RANKED_BY = "balanced_accuracy"
@@ -32,17 +37,58 @@ def tidy_scores(comparisons: Sequence[Comparison]) -> pd.DataFrame:
     """One row for each entrant, severity, seed and metric. A table's rows have no severity."""
     records = []
     for comparison in comparisons:
-        healthy = comparison.task.context.healthy_label
         for outcome in comparison.finished:
-            batches = outcome.predictions.groupby(["severity", "seed"], dropna=False)
-            for (severity, seed), rows in batches:
-                scores = score_verdicts(rows["label"], rows["verdict"], healthy)
-                if components := comparison.task.components:
-                    true, named = (rows[name].replace(components) for name in ("label", "verdict"))
-                    scores["component_accuracy"] = score_verdicts(true, named)[RANKED_BY]
+            for (severity, seed), rows in _batches(outcome.predictions):
                 key = identity(comparison, outcome) | {"severity": severity, "seed": seed}
+                scores = _scores(rows, comparison.task)
                 records += [key | {"metric": m, "value": value} for m, value in scores.items()]
     return pd.DataFrame(records)
+
+
+def _batches(predictions: pd.DataFrame) -> Any:
+    return predictions.groupby(["severity", "seed"], dropna=False)
+
+
+def _scores(rows: pd.DataFrame, task: Task) -> dict[str, float]:
+    healthy, truth, verdicts = task.context.healthy_label, rows["label"], rows["verdict"]
+    scores = score_verdicts(truth, verdicts, healthy)
+    if task.components:
+        true, named = truth.replace(task.components), verdicts.replace(task.components)
+        scores["component_accuracy"] = score_verdicts(true, named)[RANKED_BY]
+    if task.context.time_order and healthy is not None:
+        scores |= score_in_time(truth, verdicts, rows[RUN], healthy)
+    if "estimate" in rows:
+        sized = rows[truth == verdicts].dropna(subset=["severity", "estimate"])
+        if len(sized):
+            scores |= score_severities(*(sized[n] for n in ("severity", "estimate", "low", "high")))
+    return scores
+
+
+def ceilings(comparisons: Sequence[Comparison]) -> pd.DataFrame:
+    """The oracle's balanced accuracy for each variant, severity and seed, on so many rows."""
+    records = [
+        (item.task.name, item.plan.variant, *key, len(rows), _scores(rows, item.task)[RANKED_BY])
+        for item in comparisons
+        for part in item.ceiling
+        for key, rows in _batches(part)
+    ]
+    return pd.DataFrame(records, columns=["task", "variant", "severity", "seed", "rows", RANKED_BY])
+
+
+def leaks(comparison: Comparison, scores: pd.DataFrame) -> Iterator[str]:
+    """A warning for each entrant that is above the ceiling by more than chance allows."""
+    top = ceilings([comparison]).groupby("severity").agg({RANKED_BY: "mean", "rows": "sum"})
+    own = scores[scores["variant"] == comparison.plan.variant]
+    for (*_, name, features, severity), mean in over_seeds(own, RANKED_BY, ["severity"])[
+        "mean"
+    ].items():
+        if severity in top.index:
+            best, rows = top.loc[severity]
+            if mean > best + 4 * math.sqrt(2 * best * (1 - best) / rows) + 2 / rows:
+                yield (
+                    f"{name} ({features}) beats the oracle at {percent(severity)} severity, which no "
+                    "honest method can. Something leaks the labels to it."
+                )
 
 
 def over_seeds(scores: pd.DataFrame, metric: str, by: Sequence[str] = ()) -> pd.DataFrame:

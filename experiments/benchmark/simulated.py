@@ -1,96 +1,171 @@
 """A task whose rows come from the simulator."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from experiments.benchmark.ceiling import has_ceiling, likeliest_classes
 from experiments.benchmark.plant_model import SimulatedReadings
 from experiments.benchmark.task import Context, Rows, Split
 from experiments.config.settings import Sample, Settings, SimulatedTask
 from experiments.wording import listed, percent
+from fdd.columns import UNKNOWN, Labels
 from orcsim import InputError
-from orcsim.datasets.campaign import HEALTHY, Campaign
+from orcsim.datasets.campaign import HEALTHY, Campaign, generator
 from orcsim.faults import check_fault, component_of, parts_of
-from orcsim.quantities import sensors_among
+from orcsim.instruments import Instruments
 from orcsim.status import OPERATING
 
 MAX_ROWS = 50_000_000
 
 
 class Simulation:
-    """For each seed, training rows and fresh test rows of one plant."""
+    """For each seed, training rows and fresh test rows.
+
+    Where the task has a real plant, the tests are on that. Labelled rows then come from the data
+    sheet alone, and the real plant gives healthy ones.
+    """
 
     def __init__(self, name: str, settings: Settings, spec: SimulatedTask) -> None:
-        self.name, self.settings, self.spec = name, settings, spec
-        self.labels = [HEALTHY, *spec.faults]
-        plant = settings.plant
+        self.name, self.settings, self.spec, plant = name, settings, spec, settings.plant
+        self._known, self._tested = [HEALTHY, *spec.faults], [HEALTHY, *spec.faults, *spec.unseen]
         self.components = {
             label: "+".join(
                 sorted({component_of(check_fault(f, plant), plant) for f in parts_of(label)})
             )
-            for label in spec.faults
+            for label in self._tested[1:]
         }
         self._seeds = settings.replicates(spec.seeds)
         self.split_count = len(self._seeds)
         per_class = sum(sample.rows * len(sample.severities) for sample in (spec.train, spec.test))
-        if (rows := per_class * len(self.labels) * len(self._seeds)) > MAX_ROWS:
+        if (rows := per_class * len(self._tested) * len(self._seeds)) > MAX_ROWS:
             raise InputError(
                 f"The task has {rows} rows, over the limit of {MAX_ROWS}. Ask for fewer."
             )
 
-        self.model = SimulatedReadings(settings.plant, settings.properties)
-        columns = list(self.model(pd.DataFrame(index=[0])).columns)
-        sensors = sensors_among(columns)
-        calculated = [name for name in columns if name not in sensors]
-        conditions = list(settings.plant.nominal_conditions)
-        self.context = Context(sensors, conditions, HEALTHY, calculated, self.model)
-        self.description = (
-            f"Simulated {settings.plant.fluid} plant, {len(self.labels)} classes. Trained on "
-            f"{_describe(spec.train)}; tested on {_describe(spec.test, 'fresh ')}."
+        model, sensors = SimulatedReadings(plant, settings.properties), list(plant.sensors)
+        calculated = [name for name in model(pd.DataFrame(index=[0])) if name not in sensors]
+        conditions = list(plant.nominal_conditions)
+        self.context = Context(
+            sensors, conditions, HEALTHY, calculated, model, spec.faults, model.parameters
         )
+        self.description = _describe_task(spec, plant.fluid)
 
     def splits(self) -> Iterator[Split]:
         for seed in self._seeds:
-            campaign = self.settings.campaign(seed)
-            statuses: Counter[str] = Counter()
-            notes: list[str] = []
-            train = self._draw(campaign, "train", self.spec.train, statuses, notes)
-            test = self._draw(campaign, "test", self.spec.test, statuses, notes)
-            if train.readings.isna().any(axis=None) or test.readings.isna().any(axis=None):
-                notes.append("Missing readings were filled with the training rows' medians.")
-                train, test = train.filled_from(train), test.filled_from(train)
-            yield Split(seed, train, test, statuses, notes)
+            spec, sheet, draw = self.spec, self.settings.campaign(seed), _Drawer(self.context)
+            tested, sources = sheet, {}
+            if spec.real:
+                built = spec.real.built(sheet)
+                tested = spec.real.later(built)
+                sources["measured"] = draw(built, "real", [HEALTHY], [0], spec.real.healthy_rows)
+                # Whoever simulates a data sheet cannot know the real sensors' offsets.
+                sheet = replace(sheet, instruments=Instruments(noise=sheet.instruments.noise))
+            train, unlabelled = self._training(sheet, draw)
+            test = draw(tested, "test", self._tested, spec.test.severities, spec.test.rows)
+            if any(rows.readings.isna().any(axis=None) for rows in (train, test)):
+                draw.notes.append("Missing readings were filled with the training rows' medians.")
+                train, test, unlabelled = (
+                    rows.filled_from(train) for rows in (train, test, unlabelled)
+                )
+            if sources:
+                sources["blended"] = train[train.labels != HEALTHY] + sources["measured"]
+            test = replace(test, labels=_as_verdicts(test.labels, spec.unseen))
+            has_oracle = spec.ceiling and has_ceiling(self._tested)
+            oracle = (
+                partial(_oracle, tested, self._tested, spec.unseen, test) if has_oracle else None
+            )
+            hidden = unlabelled.readings if len(unlabelled.labels) else None
+            yield Split(seed, train, test, draw.statuses, draw.notes, sources, hidden, oracle)
 
-    def _draw(
+    def _training(self, campaign: Campaign, draw: "_Drawer") -> tuple[Rows, Rows]:
+        """The rows that keep their labels, and the others. Each class keeps two at least."""
+        spec = self.spec.train
+        rows = draw(campaign, "train", self._known, spec.severities, spec.rows)
+        if spec.healthy_rows:
+            healthy = draw(campaign, "train", [HEALTHY], [0], spec.healthy_rows)
+            rows = healthy + rows[rows.labels != HEALTHY]
+        rng = generator(campaign.seed, "labelled")
+        order = pd.Series(rng.random(len(rows.labels))).groupby(rows.labels)
+        kept = (
+            order.rank() <= np.maximum(np.round(spec.labelled * order.transform("size")), 2)
+        ).to_numpy()
+        # In the order in which they were drawn, unlabelled rows would give their labels away.
+        others = rows[rng.permutation(np.flatnonzero(~kept))]
+        return rows[kept], replace(others, readings=others.readings.reset_index(drop=True))
+
+
+class _Drawer:
+    """Draws rows, and keeps count of their statuses and of what a reader should know."""
+
+    def __init__(self, context: Context) -> None:
+        self._columns = [*context.sensors, *(context.calculated or ())]
+        self.statuses: Counter[str] = Counter()
+        self.notes: list[str] = []
+
+    def __call__(
         self,
         campaign: Campaign,
         batch: str,
-        sample: Sample,
-        statuses: Counter[str],
-        notes: list[str],
+        labels: list[str],
+        severities: Sequence[float],
+        count: int,
     ) -> Rows:
-        columns = [*self.context.sensors, *(self.context.calculated or ())]
         tables = []
-        for severity in sample.severities:
-            table = campaign.measure(batch, self.labels, severity, sample.rows)
-            notes += table.attrs.pop("notices")
-            status = table["status"]
-            complete = status.isin(OPERATING)
-            statuses.update(status)
-            for label in set(self.labels) - set(table["label"][complete]):
-                reason = status[table["label"] == label].mode()[0]
+        for severity in severities:
+            table = campaign.measure(batch, labels, severity, count)
+            self.notes += table.attrs.pop("notices")
+            self.statuses.update(table["status"])
+            solved = table["status"].isin(OPERATING)
+            for label in sorted(set(labels) - set(table["label"][solved])):
+                reason = table["status"][table["label"] == label].mode()[0]
                 problem = (
                     f"No {label} row at {percent(severity)} has an operating point ({reason})."
                 )
-                if batch == "train" or not complete.any():
+                if batch != "test" or not solved.any():
                     raise InputError(f"{problem} Change the plant, the conditions or the severity.")
-                notes.append(f"{problem} The scores there are over the other classes.")
-            tables.append(table[complete].assign(severity=severity))
+                self.notes.append(f"{problem} The scores there are over the other classes.")
+            tables.append(table[solved].assign(severity=float(severity)))
         rows = pd.concat(tables, ignore_index=True)
-        readings = rows[columns].replace([np.inf, -np.inf], np.nan)
+        if lacking := [name for name in self._columns if name not in rows]:
+            raise InputError(
+                f"The real plant lacks {listed(lacking)}. Give it the data sheet's layout."
+            )
+        readings = rows[self._columns].replace([np.inf, -np.inf], np.nan)
         return Rows(readings, rows["label"].to_numpy(object), rows["severity"].to_numpy())
+
+
+def _as_verdicts(labels: Labels, unseen: list[str]) -> Labels:
+    return np.where(np.isin(labels, unseen), UNKNOWN, labels)
+
+
+def _oracle(campaign: Campaign, classes: list[str], unseen: list[str], test: Rows) -> Labels:
+    return _as_verdicts(
+        np.array(classes, object)[likeliest_classes(campaign, classes, test)], unseen
+    )
+
+
+def _describe_task(spec: SimulatedTask, fluid: str) -> str:
+    classes = 1 + len(spec.faults) + bool(spec.unseen)
+    text = (
+        f"Simulated {fluid} plant, {classes} classes. Trained on {_describe(spec.train)}; tested on "
+        f"{_describe(spec.test, 'fresh ')}."
+    )
+    if spec.real:
+        text += (
+            " The tests are on a real plant, which differs from the data sheet that gave the "
+            f"training rows. Methods that need no labelled fault get {spec.real.healthy_rows} of its "
+            "healthy rows."
+        )
+    if spec.unseen:
+        text += f" The class {UNKNOWN} is {listed(spec.unseen)}, left out of training."
+    if spec.train.labelled < 1:
+        text += f" Only {percent(spec.train.labelled)} of the training rows have labels."
+    return text
 
 
 def _describe(sample: Sample, kind: str = "") -> str:

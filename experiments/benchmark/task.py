@@ -1,14 +1,16 @@
 """What the runner asks of a task, simulated or measured."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from fdd.columns import Array, Labels
-from fdd.features.residuals import PlantModel
+from fdd.columns import Array, Labels, PlantModel
+from fdd.runs import RUN
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,18 @@ class Context:
     healthy_label: str | None
     calculated: list[str] | None = None
     plant_model: PlantModel | None = None
+    # The faults that the plant model is to consider, and its parameters that may be calibrated.
+    faults: list[str] = field(default_factory=list)
+    plant_parameters: list[str] = field(default_factory=list)
+    time_order: bool = False
+    # Long runs are thinned to this, once their features have been taken.
+    max_training_rows: int | None = None
+
+
+def in_time_order(readings: pd.DataFrame, runs: ArrayLike) -> pd.DataFrame:
+    """`readings`, with the index by which `fdd.runs` tells one run from the next."""
+    levels = [np.broadcast_to(runs, len(readings)), readings.index]
+    return readings.set_axis(pd.MultiIndex.from_arrays(levels, names=[RUN, "row"]))
 
 
 @dataclass(frozen=True)
@@ -34,6 +48,11 @@ class Rows:
     def __getitem__(self, rows: Any) -> "Rows":
         groups = None if self.groups is None else self.groups[rows]
         return Rows(self.readings.iloc[rows], self.labels[rows], self.severity[rows], groups)
+
+    def __add__(self, other: "Rows") -> "Rows":
+        labels, severity = np.r_[self.labels, other.labels], np.r_[self.severity, other.severity]
+        groups = None if self.groups is None else np.r_[self.groups, other.groups]
+        return Rows(pd.concat([self.readings, other.readings]), labels, severity, groups)
 
     def filled_from(self, train: "Rows") -> "Rows":
         """These rows, with the training rows' medians for missing readings."""
@@ -50,6 +69,11 @@ class Split:
     # How many of the rows that were drawn had each status, the unsolved ones included.
     statuses: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
+    # Other rows to train on, which a diagnoser's _data_ may ask for in place of `train`.
+    sources: dict[str, Rows] = field(default_factory=dict)
+    unlabelled: pd.DataFrame | None = None
+    # The verdicts of an oracle, where the test rows' true distribution is known.
+    oracle: Callable[[], Labels] | None = None
 
 
 class Task(Protocol):

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from experiments.cli import calibrate, design, faults, reproduce, run, simulate, speed, ui
+from experiments.cli import calibrate, design, faults, reproduce, run, sensors, simulate, speed, ui
 
 app = typer.Typer(
     help="Fault detection and diagnosis for organic Rankine cycle plants.",
@@ -18,6 +18,7 @@ for command in (
     run.run,
     simulate.simulate,
     faults.faults,
+    sensors.sensors,
     design.design,
     calibrate.calibrate,
     reproduce.reproduce,

@@ -32,6 +32,7 @@ def run(
     label: Annotated[str | None, _column("The class of each row of --data.")] = None,
     group: Annotated[str | None, _column("Runs or days, which folds keep together.")] = None,
     split: Annotated[str | None, _column("'train' or 'test', in place of folds.")] = None,
+    time: Annotated[str | None, _column("What orders the rows of each group in time.")] = None,
     conditions: Annotated[str | None, _columns("Weather, load and the like.")] = None,
     ignore: Annotated[str | None, _columns("Columns that are no readings.")] = None,
     healthy: Annotated[str | None, Option(metavar="VALUE", help="The healthy label.")] = None,
@@ -45,6 +46,7 @@ def run(
     orcfdd run
     orcfdd run diagnoser=hybrid instruments=field 'plant.source.T=85 degC'
     orcfdd run -m diagnoser=svm,lda features=table3,table4 task.train.severities=0.1,0.3
+    orcfdd run task=field
     orcfdd run --data rig.csv --label fault --group run
     """
     from experiments.benchmark.labelled_table import TableRequest
@@ -55,8 +57,10 @@ def run(
     request = None
     if data is not None and label is not None:
         lists = names_in(conditions), names_in(ignore)
-        request = TableRequest(data, label, group, split, *lists, healthy, encoding, decimal)
-    elif any(flag is not None for flag in (data, label, group, split, conditions, ignore, healthy)):
+        request = TableRequest(data, label, group, split, *lists, healthy, encoding, decimal, time)
+    elif any(
+        flag is not None for flag in (data, label, group, split, time, conditions, ignore, healthy)
+    ):
         raise InputError(
             "A table needs both --data FILE and --label COL. Give the two, or no table flags."
         )

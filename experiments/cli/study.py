@@ -11,12 +11,13 @@ from experiments.benchmark.comparison import compare, prepare
 from experiments.benchmark.labelled_table import TableRequest
 from experiments.benchmark.measured import Measurements
 from experiments.benchmark.records import FILES, as_run, write_study
-from experiments.benchmark.scores import leaderboard, tidy_scores
+from experiments.benchmark.scores import ceilings, leaderboard, tidy_scores
 from experiments.benchmark.simulated import Simulation
 from experiments.benchmark.task import Task
+from experiments.benchmark.turbine import WindTurbine
 from experiments.cli.terminal import finish, print_json, progress, say
 from experiments.config.plan import Plan
-from experiments.config.settings import TableTask
+from experiments.config.settings import TableTask, TurbineTask
 from experiments.files import check_folder, default_folder, holds_results
 from experiments.report.study import cautions, study_page
 from orcsim import InputError
@@ -30,6 +31,8 @@ def _task(plan: Plan, request: TableRequest | None) -> Task:
         return Measurements(request, plan.settings, spec)
     if request is not None:
         raise InputError(f"task={plan.task} simulates its own rows. Leave it out, or --data.")
+    if isinstance(spec, TurbineTask):
+        return WindTurbine(plan.task, plan.settings, spec)
     return Simulation(plan.task, plan.settings, spec)
 
 
@@ -57,7 +60,10 @@ def run_study(
         "leaderboard": leaderboard(scores).reset_index().to_dict("records"),
         "declined": {o.entrant.diagnoser: o.reason for o in outcomes if o.state == "declined"},
         "failed": {outcome.entrant.diagnoser: outcome.reason for outcome in failures},
-        "notes": list(dict.fromkeys(line for item in comparisons for line in cautions(item))),
+        "notes": list(
+            dict.fromkeys(line for item in comparisons for line in cautions(item, scores))
+        ),
+        "ceiling": ceilings(comparisons).to_dict("records"),
     }
     runs = [as_run(comparison, scores, out) for comparison in comparisons]
     content |= finish(page, out, as_json, plans[0].settings.tracking.destination, runs)

@@ -82,9 +82,19 @@ def make_plans(
     plans: dict[str, Plan] = {}
     for chosen in combinations([Override(*item) for item in by_key.items()]):
         swept = [item for item in chosen if len(by_key[item.key]) > 1]
-        variant = " ".join(f"{item.key}={item.values[0]}" for item in swept)
-        plans[variant] = _plan(library, chosen, diagnosers, unions, variant)
+        for further in combinations(_own_sweep(library, chosen)):
+            variant = " ".join(f"{item.key}={item.values[0]}" for item in swept + further)
+            plans[variant] = _plan(library, chosen + further, diagnosers, unions, variant)
     return list(plans.values())
+
+
+def _own_sweep(library: Library, overrides: list[Override]) -> list[Override]:
+    """What the chosen task sweeps by itself, unless the command line sets it."""
+    given = {item.key: item.values for item in overrides}
+    task = (given.get("task") or [None])[0]
+    content = library.root({"task": task})["task"] if isinstance(task, str) else {}
+    sweep = content.get("sweep") if isinstance(content.get("sweep"), dict) else {}
+    return [Override(k, tuple(as_list(v))) for k, v in (sweep or {}).items() if k not in given]
 
 
 def _plan(

@@ -1,11 +1,12 @@
 """What a composed configuration may say."""
 
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from experiments.engine import LocalEngine
 from orcsim import Plant
+from orcsim.datasets.as_built import AsBuilt
 from orcsim.datasets.campaign import Campaign
 from orcsim.datasets.conditions import Conditions
 from orcsim.datasets.timeline import Timeline
@@ -14,6 +15,7 @@ from orcsim.faults import FaultClass, Severity
 from orcsim.fluids import Properties
 from orcsim.instruments import Instruments
 from orcsim.spec import Spec, by_kind
+from orcsim.units import Number
 
 Item = TypeVar("Item")
 
@@ -27,7 +29,7 @@ Several = Annotated[
     list[Item],
     Field(min_length=1, max_length=1000),
     BeforeValidator(as_list),
-    AfterValidator(lambda items: list(dict.fromkeys(items))),
+    AfterValidator(lambda items: [item for n, item in enumerate(items) if item not in items[:n]]),
 ]
 Seed = Annotated[int, Field(ge=0, lt=2**63)]
 Count = Annotated[int, Field(ge=1, le=1000)]
@@ -40,21 +42,52 @@ class Sample(Spec):
     severities: Several[Severity]
 
 
-class SimulatedTask(Spec):
+class Training(Sample):
+    healthy_rows: int | None = Field(default=None, ge=1, le=1_000_000, description="If not `rows`")
+    labelled: Number = Field(default=1, gt=0, le=1, description="The share that keeps its label")
+
+
+class _Task(Spec):
+    """`sweep` holds overrides with several values each, as -m would take them."""
+
+    seeds: Count = 5
+    diagnosers: Several[str] = Field(default=["svm", "hybrid"])
+    sweep: dict[str, Several[Any]] = Field(default={})
+
+
+class SimulatedTask(_Task):
+    """`unseen` faults are tested and never trained on: the right verdict for them is unknown."""
+
     kind: Literal["simulated"] = "simulated"
     conditions: Conditions = Conditions()
     faults: Several[FaultClass]
-    train: Sample
+    unseen: Annotated[list[FaultClass], BeforeValidator(as_list)] = Field(default=[])
+    train: Training
     test: Sample
-    seeds: Count = 5
-    diagnosers: Several[str] = Field(default=["svm", "hybrid"])
+    real: AsBuilt | None = None
+    ceiling: bool = True
+
+    @model_validator(mode="after")
+    def _is_unseen(self) -> Self:
+        if both := set(self.faults) & set(self.unseen):
+            raise ValueError(f"{min(both)} is in both faults and unseen. Keep it in one.")
+        return self
 
 
-class TableTask(Spec):
+class Supplement(Sample):
+    faults: Several[FaultClass]
+
+
+class TableTask(_Task):
     kind: Literal["table"]
     folds: int = Field(ge=2, le=100)
-    seeds: Count
-    diagnosers: Several[str]
+    simulated: Supplement | None = None
+
+
+class TurbineTask(_Task):
+    kind: Literal["turbine"]
+    every: int = Field(default=1, ge=1, le=1000, description="Keep one sample in so many")
+    training_rows: int = Field(ge=100)
 
 
 class CampaignDataset(Spec):
@@ -80,7 +113,9 @@ class Settings(Spec):
     properties: Properties
     plant: Plant
     instruments: Instruments
-    task: Annotated[SimulatedTask | TableTask, by_kind(SimulatedTask, TableTask)]
+    task: Annotated[
+        SimulatedTask | TableTask | TurbineTask, by_kind(SimulatedTask, TableTask, TurbineTask)
+    ]
     dataset: Annotated[CampaignDataset | Timeline, by_kind(CampaignDataset, Timeline)]
     engine: LocalEngine
     tracking: Tracking

@@ -15,7 +15,7 @@ from orcsim.errors import InputError, unknown_name
 logging.getLogger("hydra.utils").disabled = True
 
 # Our own keys in a diagnoser's or a feature set's file.
-OWN_KEYS = ("_features_", "_requires_")
+OWN_KEYS = ("_features_", "_requires_", "_data_")
 _RESERVED = (*OWN_KEYS, "_target_", "_args_", "_convert_")
 
 

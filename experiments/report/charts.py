@@ -3,42 +3,62 @@
 from collections.abc import Mapping
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from experiments.report.drawing import COLOURS, MARKERS, picture, short
 from experiments.report.page import Picture
 
 _MOST_BARS = 20
+_BANDS = "Lines are means over the seeds; bands run from the worst seed to the best."
 
 
-def accuracy_by_severity(curves: Mapping[str, pd.DataFrame], trained: list[float]) -> Picture:
-    """Each curve has the columns mean, min and max, and is indexed by severity."""
+def _draw_curves(axes: Axes, curves: Mapping[str, pd.DataFrame], scale: float) -> None:
+    """Each curve has the columns mean, min and max. Its index, times `scale`, runs along x."""
+    for number, (name, curve) in enumerate(curves.items()):
+        x, y = scale * curve.sort_index().index, 100 * curve.sort_index()
+        style = ("-", "--", ":")[number // len(COLOURS) % 3]
+        marker, layer = MARKERS[number % len(MARKERS)], 100 - number
+        (line,) = axes.plot(
+            x, y["mean"], style, marker=marker, ms=5, label=short(name), zorder=layer
+        )
+        axes.fill_between(x, y["min"], y["max"], color=line.get_color(), alpha=0.15, lw=0)
+    ticks = sorted({scale * value for curve in curves.values() for value in curve.index})
+    if ticks[0] > 0 and ticks[-1] > 8 * ticks[0]:
+        axes.set_xscale("log")
+        axes.minorticks_off()
+    ticks = ticks[:: 1 + len(ticks) // 13]
+    axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+    axes.set(ylabel="Balanced accuracy [%]", ylim=(0, 102))
+    axes.grid()
 
+
+def accuracy_by_severity(
+    curves: Mapping[str, pd.DataFrame], trained: list[float], ceiling: pd.Series
+) -> Picture:
     def draw(figure: Figure) -> None:
         axes = figure.subplots()
-        ticks = sorted({100 * severity for curve in curves.values() for severity in curve.index})
-        for number, (name, curve) in enumerate(curves.items()):
-            x, y = 100 * curve.sort_index().index, 100 * curve.sort_index()
-            style = ("-", "--", ":")[number // len(COLOURS) % 3]
-            marker, layer = MARKERS[number % len(MARKERS)], 100 - number
-            (line,) = axes.plot(
-                x, y["mean"], style, marker=marker, ms=5, label=short(name), zorder=layer
+        if len(ceiling):
+            axes.plot(
+                100 * ceiling.index, 100 * ceiling, "k--", lw=1.2, label="ceiling (an oracle)"
             )
-            axes.fill_between(x, y["min"], y["max"], color=line.get_color(), alpha=0.15, lw=0)
+        _draw_curves(axes, curves, 100)
         for severity in trained:
             label = "training severity" if severity == trained[0] else None
             axes.axvline(100 * severity, color="#8c959f", ls=":", label=label)
-        if ticks[0] > 0 and ticks[-1] > 8 * ticks[0]:
-            axes.set_xscale("log")
-            axes.minorticks_off()
-        ticks = ticks[:: 1 + len(ticks) // 13]
-        axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
-        axes.set(xlabel="Test severity [%]", ylabel="Balanced accuracy [%]", ylim=(0, 102))
-        axes.grid()
+        axes.set_xlabel("Test severity [%]")
         figure.legend(loc="outside right upper")
 
-    caption = "Lines are means over the seeds; bands run from the worst seed to the best."
-    return picture(caption, draw, (9, max(4, 0.23 * len(curves) + 0.5)))
+    return picture(_BANDS, draw, (9, max(4, 0.23 * len(curves) + 0.8)))
+
+
+def accuracy_by_setting(key: str, curves: Mapping[str, pd.DataFrame]) -> Picture:
+    def draw(figure: Figure) -> None:
+        _draw_curves(axes := figure.subplots(), curves, 1)
+        axes.set_xlabel(key)
+        figure.legend(loc="outside right upper")
+
+    return picture(_BANDS, draw, (9, max(4, 0.23 * len(curves) + 0.5)))
 
 
 def weight_bars(weights: pd.Series, caption: str) -> Picture:

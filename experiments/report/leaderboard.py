@@ -50,6 +50,15 @@ def leaderboard_grid(scores: pd.DataFrame) -> Grid:
     return Grid(header, rows, caption, labels=len(names))
 
 
+def ceiling_line(ceilings: pd.DataFrame) -> list[str]:
+    """What an oracle reaches, where every variant has the same one."""
+    means = ceilings.groupby(["variant", "severity"])[RANKED_BY].mean().unstack().drop_duplicates()
+    if len(means) != 1:
+        return []
+    levels = [f"{100 * best:.1f} at {percent(s)}" for s, best in means.iloc[0].items()]
+    return [f"The ceiling, for an oracle that knows the plant and the severity: {listed(levels)}."]
+
+
 def answer(scores: pd.DataFrame) -> str:
     """One or two sentences that name the winner, and say when the lead is within the noise."""
     board = leaderboard(scores).sort_values(RANKED_BY, ascending=False, kind="stable")

@@ -7,15 +7,21 @@ import pandas as pd
 
 from experiments.benchmark.comparison import Comparison, Outcome
 from experiments.benchmark.measured import Measurements
-from experiments.benchmark.scores import ENTRANT, RANKED_BY, leaderboard, over_seeds
+from experiments.benchmark.scores import (
+    RANKED_BY,
+    ceilings,
+    leaderboard,
+    leaks,
+    over_seeds,
+)
 from experiments.benchmark.simulated import Simulation
 from experiments.config.plan import BASELINE
-from experiments.report.charts import accuracy_by_severity, weight_bars
+from experiments.report.charts import accuracy_by_setting, accuracy_by_severity, weight_bars
 from experiments.report.faults import signature_grid
-from experiments.report.leaderboard import answer, leaderboard_grid, spread_cell
-from experiments.report.page import Block, Cell, Gallery, Grid, Notes, Page, Row, Section
+from experiments.report.leaderboard import answer, ceiling_line, leaderboard_grid, spread_cell
+from experiments.report.metrics import alarm_grid, severity_grid, sweep_curves, time_grid
+from experiments.report.page import Block, Cell, Gallery, Grid, Notes, Page, Section
 from experiments.report.plant import cycle_diagram
-from experiments.wording import percent
 from orcsim import InputError
 from orcsim.status import FAILED, STATUSES
 
@@ -25,8 +31,11 @@ _MOST_DETAILED = 12
 
 def study_page(comparisons: Sequence[Comparison], scores: pd.DataFrame) -> Page:
     descriptions = dict.fromkeys(comparison.task.description for comparison in comparisons)
-    summary: list[Block] = [leaderboard_grid(scores), *list(descriptions)[: len(descriptions) == 1]]
-    summary.append(Notes(list(dict.fromkeys(line for c in comparisons for line in cautions(c)))))
+    summary: list[Block] = [leaderboard_grid(scores), *ceiling_line(ceilings(comparisons))]
+    summary += list(descriptions)[: len(descriptions) == 1]
+    summary.append(
+        Notes(list(dict.fromkeys(line for c in comparisons for line in cautions(c, scores))))
+    )
     if len(comparisons) > _MOST_DETAILED:
         summary.append(f"Details follow for the first {_MOST_DETAILED} variants.")
     sections = [
@@ -36,15 +45,18 @@ def study_page(comparisons: Sequence[Comparison], scores: pd.DataFrame) -> Page:
             comparison, scores[scores["variant"] == comparison.plan.variant]
         )
     ]
+    if curves := sweep_curves(scores):
+        sections.insert(0, Section(f"Accuracy against {curves[0]}", [accuracy_by_setting(*curves)]))
     tasks = ", ".join(dict.fromkeys(comparison.task.name for comparison in comparisons))
     return Page(f"Diagnosers compared on {tasks}", answer(scores), summary, sections)
 
 
-def cautions(comparison: Comparison) -> Iterator[str]:
+def cautions(comparison: Comparison, scores: pd.DataFrame) -> Iterator[str]:
     """What a reader must know before trusting the leaderboard."""
     for outcome in comparison.outcomes:
         if outcome.state != "finished":
             yield f"{outcome.entrant} {outcome.state}. {outcome.reason}"
+    yield from leaks(comparison, scores)
     unsolved = {status: n for status, n in comparison.statuses.items() if status in FAILED}
     if unsolved:
         reasons = ", ".join(f"{status}: {count}" for status, count in unsolved.items())
@@ -64,13 +76,19 @@ def _details(comparison: Comparison, scores: pd.DataFrame) -> Iterator[tuple[str
         named = {
             str(o.entrant): curves.loc[[key]].set_index("severity") for key, o in outcomes.items()
         }
-        yield "Accuracy against severity", [accuracy_by_severity(named, task.spec.train.severities)]
+        top = ceilings([comparison]).groupby("severity")[RANKED_BY].mean()
+        trained = task.spec.train.severities
+        yield "Accuracy against severity", [accuracy_by_severity(named, trained, top)]
 
     real = [outcome for outcome in outcomes.values() if outcome.entrant.diagnoser != BASELINE]
     reading = "Each row is a true class, and shows in per cent what it was called, over all tests."
     yield "Confusion matrices", [reading, Gallery([_confusion(o, comparison) for o in real])]
     if task.context.healthy_label is not None:
-        yield "False alarms and missed faults", [_alarms(scores, ranking)]
+        yield "False alarms and missed faults", [alarm_grid(scores, ranking)]
+    if "detection_delay" in set(scores["metric"]):
+        yield "In time", [time_grid(scores, ranking)]
+    if "severity_error" in set(scores["metric"]):
+        yield "Estimated severity", [severity_grid(scores)]
     weights = pd.concat(comparison.relief, axis=1).mean(axis=1)
     caption = "How well each column tells neighbouring training rows of different classes apart."
     yield "Relief weights", [weight_bars(weights, caption)]
@@ -105,23 +123,6 @@ def _confusion(outcome: Outcome, comparison: Comparison) -> Grid:
         for label, row in shares.iterrows()
     ]
     return Grid(["", *(label.replace("_", " ") for label in verdicts)], rows, str(outcome.entrant))
-
-
-def _alarms(scores: pd.DataFrame, ranking: list[tuple[str, ...]]) -> Grid:
-    alarms = over_seeds(scores, "false_alarm_rate").reindex(ranking)
-    missed = over_seeds(scores, "missed_detection_rate", ["severity"])["mean"]
-    missed = missed.unstack("severity").reindex(pd.MultiIndex.from_tuples(ranking, names=ENTRANT))
-    rows: list[Row] = [
-        [
-            *key[2:],
-            spread_cell(alarms.loc[key, "mean"], alarms.loc[key, "std"]),
-            *(spread_cell(share, shade=-share) for share in missed.loc[key]),
-        ]
-        for key in ranking
-    ]
-    header = ["Missed" if np.isnan(s) else f"Missed at {percent(s)}" for s in missed.columns]
-    caption = "Per cent of healthy rows called faulty, and of faulty rows called healthy."
-    return Grid(["Diagnoser", "Features", "False alarms", *header], rows, caption, labels=2)
 
 
 def _class_signatures(task: Measurements) -> Grid:

@@ -1,7 +1,27 @@
-"""Diagnosers: scikit-learn classifiers from features to a verdict."""
+"""Diagnosers: scikit-learn estimators from features to a verdict."""
 
+from fdd.diagnosers.clustering import Clustering
+from fdd.diagnosers.dynamic import Dynamic
 from fdd.diagnosers.hybrid import Hybrid
 from fdd.diagnosers.majority import Majority
+from fdd.diagnosers.one_class import OneClassSVMs
+from fdd.diagnosers.pca_monitor import PCAMonitor
+from fdd.diagnosers.self_training import SelfTraining
+from fdd.diagnosers.signature_tests import Cusum, ZTest
 from fdd.diagnosers.svm import SVM, ReliefSVM
+from fdd.diagnosers.twin import Twin
 
-__all__ = ["SVM", "Hybrid", "Majority", "ReliefSVM"]
+__all__ = [
+    "SVM",
+    "Clustering",
+    "Cusum",
+    "Dynamic",
+    "Hybrid",
+    "Majority",
+    "OneClassSVMs",
+    "PCAMonitor",
+    "ReliefSVM",
+    "SelfTraining",
+    "Twin",
+    "ZTest",
+]

@@ -11,8 +11,17 @@ from sklearn.utils import check_random_state
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from fdd.columns import Array, Index, Labels, Selection, find_healthy, input_names, training_set
-from fdd.features.residuals import PlantModel, Residuals
+from fdd.columns import (
+    Array,
+    Index,
+    Labels,
+    PlantModel,
+    Selection,
+    find_healthy,
+    input_names,
+    training_set,
+)
+from fdd.features.residuals import Residuals
 from fdd.trend import Trend
 from fdd.whitening import whitening_matrix
 

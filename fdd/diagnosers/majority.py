@@ -18,7 +18,7 @@ class Majority(ClassifierMixin, BaseEstimator):
         self.healthy_label = healthy_label
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        _, codes, self.classes_ = training_set(self, X, y)
+        _, codes, self.classes_ = training_set(self, X, y, least_classes=1)
         is_healthy = [label == self.healthy_label for label in self.classes_]
         self.commonest_ = int(np.argmax(np.bincount(codes) + 0.5 * np.array(is_healthy)))
         return self

@@ -1,6 +1,6 @@
 """Readings less what a healthy plant would show at the same conditions."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -9,12 +9,9 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from fdd.columns import Array, Labels, Selection, find_healthy, input_names, positions
+from fdd.columns import Array, Labels, PlantModel, Selection, healthy_rows, input_names, positions
 from fdd.errors import Declined
 from fdd.trend import Trend
-
-# A table of conditions -> the healthy plant's readings, NaN where it has no operating point.
-PlantModel = Callable[..., pd.DataFrame]
 
 
 class Residuals(TransformerMixin, BaseEstimator):
@@ -42,11 +39,8 @@ class Residuals(TransformerMixin, BaseEstimator):
         self.healthy_label = healthy_label
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
-        if y is None:
-            healthy = validate_data(self, X, dtype=np.float64)
-        else:
-            values, labels = validate_data(self, X, y, dtype=np.float64)
-            healthy = values[labels == find_healthy(labels, self.healthy_label)]
+        values, rows, _ = healthy_rows(self, X, y)
+        healthy = values[rows]
         self.conditions_ = positions(self, self.conditions, "the conditions")
         self.responses_ = np.setdiff1d(np.arange(self.n_features_in_), self.conditions_)
         if not len(self.responses_):

@@ -1,5 +1,7 @@
-"""One reader for a user's table, CSV or Parquet."""
+"""One reader for a user's table, CSV (which may be gzipped) or Parquet."""
 
+import gzip
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +16,6 @@ from fdd.logs.numbers import parse_numbers
 MAX_BYTES = 500_000_000
 MAX_CELLS = 200_000_000
 _OTHER_FORMATS = {b"PK\x03\x04": "a workbook or a zip archive", b"\xd0\xcf": "a workbook"}
-_OTHER_FORMATS[b"\x1f\x8b"] = "compressed"
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def read_table(
         if start == b"PAR1":
             rows = _read_parquet(path)
         else:
-            rows = read_cells(decode(path.read_bytes(), encoding, notes), notes)
+            rows = read_cells(decode(_content(path, start), encoding, notes), notes)
         rows = _named_columns(rows, notes).reset_index(drop=True)
         if rows.empty:
             raise InputError("It has a header and no rows. Export it again.")
@@ -68,6 +69,19 @@ def read_table(
     return Table(
         pd.DataFrame({name: numbers.get(name, rows[name]) for name in rows.columns}), notes
     )
+
+
+def _content(path: Path, start: bytes) -> bytes:
+    if not start.startswith(b"\x1f\x8b"):
+        return path.read_bytes()
+    try:
+        with gzip.open(path) as file:
+            content = file.read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError("It is a damaged or unfinished gzip file. Copy it again.") from None
+    if len(content) > MAX_BYTES:
+        raise InputError("It unpacks to more than 500 MB, the limit. Average or thin its rows.")
+    return content
 
 
 def _read_parquet(path: Path) -> pd.DataFrame:

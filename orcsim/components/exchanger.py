@@ -40,8 +40,8 @@ class Exchanger(Spec):
         """The volume [m³] of either side; NaN if it is not known."""
 
     @abstractmethod
-    def rate(self, zones: Zones, size: PerRow) -> Rating:
-        """Rate the exchanger with the share `size` of its area or plates at work."""
+    def rate(self, zones: Zones, size: PerRow, film: PerRow = 1.0) -> Rating:
+        """Rate it with the share `size` of its area or plates, and `film` on its coefficients."""
 
 
 class FilmCoefficients(Spec):
@@ -64,7 +64,7 @@ class LumpedExchanger(Exchanger):
     def side_volume(self) -> float:
         return self.volume or np.nan
 
-    def rate(self, zones: Zones, size: PerRow) -> Rating:
+    def rate(self, zones: Zones, size: PerRow, film: PerRow = 1.0) -> Rating:
         own_side = np.array([[self.htc.liquid], [self.htc.two_phase], [self.htc.vapour]])
-        resistance = (1 / own_side + 1 / self.htc.secondary) / self.htc_factor
+        resistance = (1 / own_side + 1 / self.htc.secondary) / (self.htc_factor * film)
         return Rating(zones.conductance * resistance, self.area * size)

@@ -70,7 +70,8 @@ class PlateExchanger(Exchanger):
         manifolds = 2 * math.pi / 4 * self.port_diameter**2 * self.plates * self.pitch
         return (self.plates - 1) / 2 * self.length * self.width * self.gap + manifolds
 
-    def rate(self, zones: Zones, size: PerRow) -> Rating:
+    def rate(self, zones: Zones, size: PerRow, film: PerRow = 1.0) -> Rating:
+        htc_factor = self.htc_factor * film
         # The end plates move no heat, and each side has half of the channels.
         inner_plates = np.maximum(self.plates * size - 2, 1e-6)
         area = inner_plates * self.length * self.width * self.enlargement
@@ -90,7 +91,7 @@ class PlateExchanger(Exchanger):
             usage.append((validity, reynolds * occurs[zone]))
             friction = plate.friction_martin(reynolds, self.chevron_angle)
             nusselt = plate.nusselt_martin(reynolds, fluid.prandtl, friction, self.chevron_angle)
-            htc = self.htc_factor * nusselt * fluid.conductivity / self.hydraulic_diameter
+            htc = htc_factor * nusselt * fluid.conductivity / self.hydraulic_diameter
             return _Film(htc, self._gradient(friction, mass_flux, fluid.rho))
 
         stream_fluid = [zones.stream.fluid.transport(row) for row in T_stream]
@@ -99,10 +100,10 @@ class PlateExchanger(Exchanger):
             for zone, fluid in enumerate(stream_fluid)
         ]
         solid = self.thickness / self.conductivity + self.fouling_resistance
-        resistance = np.array([solid + 1 / film.htc for film in outer])
+        resistance = np.array([solid + 1 / side.htc for side in outer])
         inner = [
             single_phase("liquid", 0, flux, cold.fluid.transport(cold, "liquid", T[0])),
-            self._two_phase(zones, flux, resistance[1]),
+            self._two_phase(zones, flux, resistance[1], htc_factor),
             single_phase("vapour", 2, flux, hot.fluid.transport(hot, "vapour", T[2])),
         ]
         if not zones.heating:
@@ -110,7 +111,7 @@ class PlateExchanger(Exchanger):
             usage += [(validity, value * occurs[1]) for validity, value in used.items()]
             usage.append((plate.SHAH_MASS_FLUX, flux * occurs[1]))
 
-        resistance += [1 / film.htc for film in inner]
+        resistance += [1 / side.htc for side in inner]
         zone_areas = zones.conductance * resistance
         lengths = zone_areas * (self.length / zone_areas.sum(axis=0))
         dp = self._drop(zones.m, inner, lengths, zones.cold_end.state.rho, zones.hot_end.state.rho)
@@ -119,7 +120,9 @@ class PlateExchanger(Exchanger):
         )
         return Rating(zone_areas, area, dp, dp_stream, usage)
 
-    def _two_phase(self, zones: Zones, mass_flux: Array, other_resistance: Array) -> _Film:
+    def _two_phase(
+        self, zones: Zones, mass_flux: Array, other_resistance: Array, htc_factor: PerRow
+    ) -> _Film:
         """The two-phase zone, at its mean pressure and mean quality."""
         fluid = zones.cold_end.isobar.fluid
         isobar = fluid.isobar((zones.cold_end.isobar.p + zones.hot_end.isobar.p) / 2)
@@ -143,11 +146,9 @@ class PlateExchanger(Exchanger):
             # Any difference will do for a zone that has no duty.
             mean_difference = (zones.duty[1] + 1e-12) / (zones.conductance[1] + 1e-12)
             factor, exponent = plate.boiling_law_amalfi(flow)
-            htc = _boiling_htc(
-                self.htc_factor * factor, exponent, mean_difference, other_resistance
-            )
+            htc = _boiling_htc(htc_factor * factor, exponent, mean_difference, other_resistance)
         else:
-            htc = self.htc_factor * plate.htc_condensation_shah(flow)
+            htc = htc_factor * plate.htc_condensation_shah(flow)
         friction = plate.friction_two_phase_amalfi(flow)
         return _Film(htc, self._gradient(friction, mass_flux, flow.rho_mixture))
 

@@ -30,29 +30,43 @@ def generator(seed: int, *purpose: object) -> np.random.Generator:
 
 @dataclass(frozen=True)
 class Campaign:
-    """One plant and one set of sensors, whose offsets `seed` fixes."""
+    """One plant and one set of sensors, whose offsets `seed` fixes.
+
+    With `drift`, each offset has since moved by a fresh draw of that share of its spread.
+    """
 
     plant: Plant
     instruments: Instruments
     conditions: Conditions
     seed: int
     properties: Properties = "table"
+    drift: float = 0.0
 
     @cached_property
     def offsets(self) -> dict[str, float]:
-        return self.instruments.draw_offsets(self.plant.sensors, generator(self.seed, "offsets"))
+        first, moved = (
+            self.instruments.draw_offsets(self.plant.sensors, generator(self.seed, purpose))
+            for purpose in ("offsets", "drift")
+        )
+        return {name: first[name] + self.drift * moved[name] for name in first}
 
     def measure(
-        self, batch: str, labels: Sequence[str], severity: float, rows: int
+        self,
+        batch: str,
+        labels: Sequence[str],
+        severity: float,
+        rows: int,
+        at: pd.DataFrame | None = None,
     ) -> pd.DataFrame:
         """`rows` rows of each class: readings, calculated values, status, label and severity.
 
         A class's rows depend on the seed, the name of the `batch`, its label, `severity` and
-        `rows`, and on nothing else. ``attrs["notices"]`` is the solver's.
+        `rows`, and on nothing else. ``attrs["notices"]`` is the solver's. Every class is
+        measured `at` the same conditions if they are given, and else at fresh draws.
         """
         streams = [generator(self.seed, batch, label, severity) for label in labels]
         nominal = self.plant.nominal_conditions
-        drawn = [self.conditions.draw(nominal, rows, rng) for rng in streams]
+        drawn = [self.conditions.draw(nominal, rows, rng) if at is None else at for rng in streams]
         label = np.repeat(labels, rows)
         faults: dict[str, Array] = {}
         for name in set(labels) - {HEALTHY}:

@@ -31,6 +31,18 @@ class _Spread(Spec):
             return rng.uniform(self.low, self.high, rows)
         return rng.normal(nominal if self.mean is None else self.mean, self.sd, rows)
 
+    def moments(self, nominal: float) -> tuple[float, float]:
+        """The mean and the standard deviation."""
+        if self.low is not None and self.high is not None:
+            return (self.low + self.high) / 2, (self.high - self.low) / 12**0.5
+        return nominal if self.mean is None else self.mean, self.sd
+
+    def shifted(self, nominal: float, change: float) -> Self:
+        moved = {"mean": self.moments(nominal)[0] + change}
+        if self.low is not None and self.high is not None:
+            moved = {"low": self.low + change, "high": self.high + change}
+        return self.model_copy(update=moved)
+
 
 class TemperatureSpread(_Spread):
     mean: Temperature | None = Field(default=None, gt=0)

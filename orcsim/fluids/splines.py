@@ -4,28 +4,16 @@ The cached kernels and their callees must stay in this one file, because numba's
 notice a change to a callee in another.
 """
 
-from collections.abc import Callable
-from typing import Any
-
-import numba
 import numpy as np
 
 from orcsim.arrays import Array
+from orcsim.compiler import compiled
 
 # Rounding may push a point on the edge of a table just outside it.
 _SLACK = 1e-9
 
 
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    # Of the fast-math flags only fused multiply-add is on: NaN carries meaning here.
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # Neither the install nor the home folder can be written.
-        return numba.njit(**options)(function)
-
-
-@_compiled
+@compiled
 def _locate(x: float, cells: int) -> tuple[int, float, float, float, float]:
     """The cell that holds `x`, and the weights of its four basis functions."""
     position = x * cells if -_SLACK <= x <= 1 + _SLACK else np.nan
@@ -37,7 +25,7 @@ def _locate(x: float, cells: int) -> tuple[int, float, float, float, float]:
     return cell, first, second, 1 - first - second - last, last
 
 
-@_compiled
+@compiled
 def _curve(coefficients: Array, x: Array, out: Array) -> None:
     cells = coefficients.shape[1] - 3
     size = 256  # Weights are found once for a block, then serve every quantity.
@@ -60,7 +48,7 @@ def _curve(coefficients: Array, x: Array, out: Array) -> None:
                 )
 
 
-@_compiled
+@compiled
 def _surface(coefficients: Array, x: Array, y: Array, out: Array) -> None:
     x_cells, y_cells = coefficients.shape[0] - 3, coefficients.shape[1] - 3
     flat = coefficients.reshape(-1)

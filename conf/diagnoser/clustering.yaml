@@ -1,0 +1,3 @@
+# Hierarchical clustering, with no labels. Judge it by the metric adjusted_rand.
+_target_: fdd.diagnosers.Clustering
+_features_: sensors

@@ -1,0 +1,3 @@
+# The k columns with the most mutual information with the label.
+_target_: fdd.features.MutualInformationTop
+k: 6

@@ -1,0 +1,114 @@
+"""What a plant's sensors can show at all: how small a fault, and which faults look alike."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from experiments.benchmark.plant_model import SimulatedReadings
+from fdd.columns import Array
+from fdd.features.relief import ranked, relief_weights
+from fdd.metrics import score_verdicts
+from fdd.separability import Separability, distance_to_curve
+from orcsim import InputError
+from orcsim.datasets.campaign import HEALTHY, Campaign
+from orcsim.faults import parts_of
+from orcsim.instruments import is_absolute
+from orcsim.status import OPERATING
+
+FALSE_ALARMS, POWER = 0.05, 0.9
+# So many standard deviations part two states well enough for one row to give those rates.
+CLEAR = float(ndtri(1 - FALSE_ALARMS) + ndtri(POWER))
+_SEVERITIES = np.r_[0, np.geomspace(1e-4, 0.5, 120)]
+_ROWS, _STEP = 1000, 1e-4
+
+
+@dataclass(frozen=True)
+class Detectability:
+    """Signatures in standard deviations of one row's noise, at the mean conditions."""
+
+    curves: dict[str, Array]
+
+    def smallest(self, fault: str) -> float:
+        """The least severity that is `CLEAR` of healthy; NaN if none up to 50 % is."""
+        sizes = np.maximum.accumulate(np.linalg.norm(self.curves[fault], axis=1))
+        return float(np.interp(CLEAR, sizes, _SEVERITIES[: len(sizes)], right=np.nan))
+
+    def distances(self, severity: float) -> pd.DataFrame:
+        """From each row's fault at `severity`, to each column's at whatever severity is nearest."""
+        table = pd.DataFrame(np.nan, list(self.curves), list(self.curves))
+        for fault, other in permutations(self.curves, 2):
+            own = self.curves[fault]
+            point = [np.interp(severity, _SEVERITIES[: len(own)], v, right=np.nan) for v in own.T]
+            table.loc[fault, other] = distance_to_curve(np.array(point), self.curves[other])
+        return table
+
+
+def detectability(campaign: Campaign, faults: Sequence[str], sensors: list[str]) -> Detectability:
+    """The conditions vary, and only the chosen sensors tell how. Offsets count as calibrated out."""
+    plant, noise = campaign.plant, campaign.instruments.noise
+    model = SimulatedReadings(plant, campaign.properties)
+    moments = {
+        n: getattr(campaign.conditions, n).moments(v) for n, v in plant.nominal_conditions.items()
+    }
+    mean, sd = pd.DataFrame(moments).to_numpy()
+    nudged = mean * (1 + _STEP * np.eye(len(mean) + 1)[:, 1:])
+    healthy = model(pd.DataFrame(nudged, columns=list(moments)))[sensors].to_numpy()
+    if np.isnan(healthy).any():
+        raise InputError(
+            "The plant has no operating point at the task's mean conditions. Move them."
+        )
+    following = (healthy[1:] - healthy[0]).T / (_STEP * mean) * sd
+    scale = np.array([1 if is_absolute(n) else v for n, v in zip(sensors, healthy[0], strict=True)])
+    errors = np.array([max(noise.of(name), 1e-6) for name in sensors]) * scale
+    root = np.linalg.cholesky(
+        np.eye(len(sensors)) + (following / errors[:, None]) @ (following.T / errors)
+    )
+    usual, curves = pd.DataFrame([mean] * len(_SEVERITIES), columns=list(moments)), {}
+    for fault in faults:
+        read = model(usual, dict.fromkeys(parts_of(fault), _SEVERITIES))[sensors].to_numpy()
+        runs = max(int(np.cumprod(np.isfinite(read).all(axis=1)).sum()), 2)
+        curves[fault] = np.linalg.solve(root, ((read[:runs] - healthy[0]) / errors).T).T
+    return Detectability(curves)
+
+
+def best_sensors(
+    campaign: Campaign, faults: Sequence[str], sensors: list[str], severity: float, most: int
+) -> pd.DataFrame:
+    """Our choice of each number of sensors and Relief's, with their accuracies on fresh rows."""
+
+    def draw(batch: str) -> tuple[pd.DataFrame, np.ndarray]:
+        table = campaign.measure(batch, [HEALTHY, *faults], severity, _ROWS)
+        table = table[table["status"].isin(OPERATING)].dropna(subset=sensors)
+        if table["label"].nunique() < 2:
+            raise InputError("The plant does not run with these faults. Lower --severity.")
+        return table[sensors], table["label"].to_numpy(object)
+
+    (train, labels), (test, truth) = draw("train"), draw("test")
+    separability, values = Separability(train, labels), train.to_numpy()
+    weights = relief_weights(values, labels, max_rows=600, random_state=campaign.seed % 2**32)
+    by_relief = [sensors[column] for column in ranked(weights, values)]
+
+    def accuracy(columns: list[str]) -> float:
+        classifier = make_pipeline(StandardScaler(), LinearDiscriminantAnalysis(solver="lsqr"))
+        verdicts = classifier.fit(train[columns], labels).predict(test[columns])
+        return score_verdicts(truth, verdicts)["balanced_accuracy"]
+
+    records = [
+        {
+            "k": k,
+            "method": method,
+            "sensors": " ".join(chosen),
+            "balanced_accuracy": accuracy(chosen),
+        }
+        for k in range(1, min(most, len(sensors)) + 1)
+        for method, chosen in (("search", separability.best(k)), ("relief", by_relief[:k]))
+    ]
+    every = {"k": len(sensors), "method": "all", "sensors": " ".join(sensors)}
+    return pd.DataFrame([*records, every | {"balanced_accuracy": accuracy(sensors)}])

@@ -1,0 +1,36 @@
+"""The wind turbine as a task: one run to train on and one to test on, for each seed."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from experiments.benchmark.task import Context, Rows, Split, in_time_order
+from experiments.config.settings import Settings, TurbineTask
+from orcsim.datasets.campaign import HEALTHY, generator
+from orcsim.wind import turbine
+from orcsim.wind.residuals import with_residuals
+
+
+class WindTurbine:
+    def __init__(self, name: str, settings: Settings, spec: TurbineTask) -> None:
+        self.name, self._spec, self._seeds = name, spec, settings.replicates(spec.seeds)
+        self.split_count, self.components = len(self._seeds), dict[str, str]()
+        sensors = [*turbine.NOISE_VARIANCE, "tau_gr"]
+        calculated = [name for name in self._run(0, "test").readings if name not in sensors]
+        self.context = Context(
+            sensors, [], HEALTHY, calculated, time_order=True, max_training_rows=spec.training_rows
+        )
+        self.description = (
+            f"The wind turbine of Khorasgani et al., with four faults: a run of {turbine.LENGTH:g} s "
+            f"to train on and one to test on, at {spec.every * turbine.STEP:g} s a row."
+        )
+
+    def splits(self) -> Iterator[Split]:
+        for seed in self._seeds:
+            yield Split(seed, self._run(seed, "train"), self._run(seed, "test"))
+
+    def _run(self, seed: int, scenario: str) -> Rows:
+        table = turbine.simulate(scenario, generator(seed, "turbine", scenario))
+        labels = table.pop("label").to_numpy(object)[:: self._spec.every]
+        readings = with_residuals(table)[:: self._spec.every]
+        return Rows(in_time_order(readings, 0), labels, np.full(len(labels), np.nan))

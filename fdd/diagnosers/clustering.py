@@ -1,0 +1,81 @@
+"""Diagnosis with no labels at all: the largest cluster is healthy, and each other is a candidate."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.cluster.hierarchy import cut_tree, ward
+from sklearn.base import BaseEstimator
+from sklearn.metrics import calinski_harabasz_score, pairwise_distances_argmin
+from sklearn.utils import check_random_state, check_scalar
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from fdd.columns import Array, Labels, Selection, positions, spread_of
+from fdd.errors import Declined
+from fdd.trend import Trend
+
+
+class Clustering(BaseEstimator):
+    """Ward's hierarchical clustering, cut at the count with the best Calinski-Harabasz index.
+
+    Labels are never read. The effect of the `conditions` is first regressed out over all rows. A
+    new row joins the nearest cluster: `healthy_label`, or ``cluster_2``, ``cluster_3`` and so on.
+    The index cannot choose one cluster, so wholly healthy data are split too.
+
+    Attributes
+    ----------
+    count_, scores_ : The number of clusters, and the index for 2, 3, ... of them.
+    """
+
+    def __init__(
+        self,
+        conditions: Selection = (),
+        *,
+        max_clusters: int = 12,
+        max_rows: int = 3000,
+        healthy_label: Any = None,
+        random_state: Any = 0,
+    ) -> None:
+        self.conditions = conditions
+        self.max_clusters = max_clusters
+        self.max_rows = max_rows
+        self.healthy_label = healthy_label
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
+        check_scalar(self.max_clusters, "max_clusters", (int, np.integer), min_val=2)
+        values = validate_data(self, X, dtype=np.float64, ensure_min_samples=3)
+        values = values[
+            check_random_state(self.random_state).permutation(len(values))[: self.max_rows]
+        ]
+        self.conditions_ = positions(self, self.conditions, "the conditions")
+        if len(self.conditions_) == self.n_features_in_:
+            raise Declined("Every feature is a condition, which leaves nothing to cluster.")
+        responses = np.delete(values, self.conditions_, axis=1)
+        self.trend_ = Trend(values[:, self.conditions_], responses, max_degree=2)
+        residuals = self._residuals(values)
+        # The median deviation is the noise of the majority, which faults do not inflate.
+        noise = 1.4826 * np.median(np.abs(residuals - np.median(residuals, axis=0)), axis=0)
+        self.scale_ = np.maximum(noise, 0.02 * spread_of(residuals, responses))
+        rows = residuals / self.scale_
+
+        cuts = cut_tree(ward(rows), np.arange(2, min(self.max_clusters, len(rows) - 1) + 1)).T
+        self.scores_ = np.array([calinski_harabasz_score(rows, cut) for cut in cuts])
+        members = cuts[self.scores_.argmax()]
+        by_size = np.argsort(-np.bincount(members), kind="stable")
+        self.centres_ = np.array([rows[members == n].mean(axis=0) for n in by_size])
+        self.count_ = len(by_size)
+        return self
+
+    def predict(self, X: ArrayLike) -> Labels:
+        check_is_fitted(self)
+        rows = self._residuals(validate_data(self, X, reset=False, dtype=np.float64)) / self.scale_
+        healthy = "healthy" if self.healthy_label is None else self.healthy_label
+        names = np.array(
+            [healthy, *(f"cluster_{n + 1}" for n in range(1, self.count_))], dtype=object
+        )
+        return names[pairwise_distances_argmin(rows, self.centres_)]
+
+    def _residuals(self, values: Array) -> Array:
+        expected = self.trend_.predict(values[:, self.conditions_])
+        return np.delete(values, self.conditions_, axis=1) - expected

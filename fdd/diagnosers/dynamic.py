@@ -1,0 +1,127 @@
+"""A classifier for rows in time order, which keeps to a false-alarm rate."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from scipy.ndimage import maximum_filter1d
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.ensemble import ExtraTreesClassifier
+from sklearn.utils.validation import check_is_fitted
+
+from fdd.columns import (
+    Array,
+    Index,
+    Labels,
+    capped_rows,
+    check_share,
+    find_healthy,
+    named,
+    training_set,
+)
+from fdd.errors import Declined
+from fdd.features import Columns, Observer, Parity, Union, Windows
+from fdd.runs import runs_of
+
+_BLOCKS, _MIN_HEALTHY = 4, 8
+
+
+class Dynamic(ClassifierMixin, BaseEstimator):
+    """Extra trees on trailing windows of the readings, their parity relations and innovations.
+
+    Relations fit the healthy rows that they were made from too well. So each block of the training
+    rows takes its features from the other blocks. A fault is named only where it is likelier than it
+    was on all but a few held-out healthy rows. Rows must be in time order: see `fdd.runs`.
+
+    Parameters
+    ----------
+    lengths : Of the windows, in rows.
+    false_alarm_rate : On the held-out healthy rows.
+    max_rows : The most rows that the trees learn from, sampled by class.
+    """
+
+    def __init__(
+        self,
+        lengths: Sequence[int] = (4, 20, 80),
+        *,
+        false_alarm_rate: float = 0.05,
+        trees: int = 100,
+        max_rows: int = 12_000,
+        healthy_label: Any = None,
+        random_state: Any = 0,
+    ) -> None:
+        self.lengths = lengths
+        self.false_alarm_rate = false_alarm_rate
+        self.trees = trees
+        self.max_rows = max_rows
+        self.healthy_label = healthy_label
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        check_share(self.false_alarm_rate, "false_alarm_rate")
+        _, codes, self.classes_ = training_set(self, X, y)
+        self.healthy_ = self.classes_.tolist().index(
+            find_healthy(self.classes_, self.healthy_label)
+        )
+        if (count := np.count_nonzero(codes == self.healthy_)) < _MIN_HEALTHY:
+            raise Declined(f"It needs {_MIN_HEALTHY} healthy rows, and has {count}.")
+        table, known = named(self, X), {"healthy_label": self.healthy_}
+        relations = Union([Columns(), Parity(**known), Observer(**known)])
+        windows = Windows(self.lengths, of=relations, **known)
+        self.features_ = clone(windows).fit(table, codes)
+
+        # Each class is cut in time, so that every block has some of it.
+        order = pd.Series(codes).groupby(codes)
+        block = (order.cumcount() * _BLOCKS // order.transform("size")).to_numpy()
+        rows = capped_rows(codes, self.max_rows, self.random_state)
+        features = np.empty((len(rows), len(self.features_.get_feature_names_out())))
+        for number in range(_BLOCKS):
+            others = clone(windows).fit(table[block != number], codes[block != number])
+            features[block[rows] == number] = others.transform(table)[rows[block[rows] == number]]
+
+        gap, held_out = min(int(np.max(self.lengths)), count // (2 * _BLOCKS)), []
+        for number in range(_BLOCKS):
+            apart = ~_near(block == number, runs_of(table), gap)[rows]
+            apart = apart if apart.any() else block[rows] != number
+            trees = self._trees(features[apart], codes[rows][apart])
+            tested = (block[rows] == number) & (codes[rows] == self.healthy_)
+            held_out += [self._probabilities(trees, features[tested])] if tested.any() else []
+        self.trees_ = self._trees(features, codes[rows])
+        self._set_thresholds(np.vstack(held_out))
+        return self
+
+    def predict(self, X: ArrayLike) -> Labels:
+        check_is_fitted(self)
+        features = self.features_.transform(named(self, X))
+        return self.classes_[self._verdicts(self._probabilities(self.trees_, features))]
+
+    def _trees(self, features: Array, codes: Index) -> ExtraTreesClassifier:
+        trees = ExtraTreesClassifier(
+            self.trees, min_samples_leaf=3, class_weight="balanced", random_state=self.random_state
+        )
+        return trees.fit(np.arcsinh(features), codes)
+
+    def _probabilities(self, trees: ExtraTreesClassifier, features: Array) -> Array:
+        probabilities = np.zeros((len(features), len(self.classes_)))
+        probabilities[:, trees.classes_] = trees.predict_proba(np.arcsinh(features))
+        return probabilities
+
+    def _set_thresholds(self, healthy: Array) -> None:
+        """Every fault's is the same quantile of its probability: the lowest that will do."""
+        for share in np.linspace(0.5, 1, 251):
+            self.thresholds_ = np.quantile(healthy, share, axis=0)
+            if np.mean(self._verdicts(healthy) != self.healthy_) <= self.false_alarm_rate:
+                return
+
+    def _verdicts(self, probabilities: Array) -> Index:
+        likeliest = probabilities.argmax(axis=1)
+        return np.where(
+            probabilities.max(axis=1) > self.thresholds_[likeliest], likeliest, self.healthy_
+        )
+
+
+def _near(rows: NDArray[np.bool_], runs: list[Index], gap: int) -> NDArray[np.bool_]:
+    """`rows`, and those within `gap` of them in their run, whose windows overlap theirs."""
+    return np.concatenate([maximum_filter1d(rows[run], 2 * gap + 1) for run in runs])

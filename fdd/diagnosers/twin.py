@@ -1,0 +1,152 @@
+"""A diagnoser that needs a plant model and healthy rows, and no labelled fault."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+from scipy.special import softmax
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils import check_random_state
+from sklearn.utils.validation import check_is_fitted
+
+from fdd.columns import UNKNOWN, Array, Labels, PlantModel, Selection, check_share, named
+from fdd.twin.calibrated import calibrate
+from fdd.twin.explanation import Explanation, Hypothesis
+
+_CHUNK, _DRAWS = 20_000, 20_000
+# The share of the false-alarm rate that is spent on calling a row unknown.
+_UNKNOWN_SHARE = 1 / 30
+
+
+class Twin(ClassifierMixin, BaseEstimator):
+    """Explain each row by the fault and the severity at which a calibrated plant model fits it best.
+
+    Parameters
+    ----------
+    plant_model : ``(conditions, health) -> readings``. `health` maps names to arrays: a fault's to
+        its severities, and a parameter's to relative changes.
+    faults : The faults to consider. ``a+b`` is two at once, each with its own severity.
+    conditions, sensors : Columns. Without `sensors`, every column that the model gives is used.
+    parameters : The model's parameters that may differ from its data sheet.
+    false_alarm_rate : The share of healthy rows to call faulty or unknown.
+    drift : How far the sensors' offsets may move after the fit, as a share of the offsets found.
+    tolerance : The share of a fault's signature that the model may get wrong.
+    confidence : Of the severity's interval.
+
+    Attributes
+    ----------
+    classes_ : The healthy label, the faults, and "unknown".
+    parameters_ : The relative change that was found in each parameter.
+    """
+
+    def __init__(
+        self,
+        plant_model: PlantModel | None = None,
+        faults: Sequence[str] = (),
+        conditions: Selection = (),
+        *,
+        sensors: Selection | None = None,
+        parameters: Sequence[str] = (),
+        healthy_label: Any = None,
+        false_alarm_rate: float = 0.03,
+        drift: float = 0.5,
+        tolerance: float = 0.02,
+        confidence: float = 0.9,
+        random_state: Any = 0,
+    ) -> None:
+        self.plant_model = plant_model
+        self.faults = faults
+        self.conditions = conditions
+        self.sensors = sensors
+        self.parameters = parameters
+        self.healthy_label = healthy_label
+        self.false_alarm_rate = false_alarm_rate
+        self.drift = drift
+        self.tolerance = tolerance
+        self.confidence = confidence
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
+        """Only the healthy rows are read. Without `y`, all of them are healthy."""
+        for name in ("false_alarm_rate", "confidence"):
+            check_share(getattr(self, name), name)
+        self.model_, healthy = calibrate(self, X, y)
+        self.parameters_ = self.model_.parameters
+        self.hypotheses_ = [Hypothesis(name, self.model_) for name in self.faults]
+        self.classes_ = np.array([healthy, *self.faults, UNKNOWN], dtype=object)
+
+        count = len(self.model_.responses)
+        self.worst_misfit_ = stats.chi2.isf(_UNKNOWN_SHARE * self.false_alarm_rate, count)
+        # Healthy gets the prior at which noise alone loses to a fault as often as is asked.
+        # Its size is known only from the healthy rows, which makes it Student's t.
+        rng, freedom = check_random_state(self.random_state), self.model_.rows / 2
+        noise = rng.standard_normal((_DRAWS, count))
+        noise /= np.sqrt(rng.chisquare(freedom, (_DRAWS, 1)) / freedom)
+        best = np.max([h.rough(noise).evidence for h in self.hypotheses_], axis=0)
+        odds = best + np.square(noise).sum(axis=1) / 2
+        self.healthy_prior_ = np.quantile(odds, 1 - (1 - _UNKNOWN_SHARE) * self.false_alarm_rate)
+        return self
+
+    def predict(self, X: ArrayLike) -> Labels:
+        return np.asarray(self.diagnose(X)["verdict"], dtype=object)
+
+    def predict_proba(self, X: ArrayLike) -> Array:
+        return np.asarray(self.diagnose(X).iloc[:, -len(self.classes_) :], dtype=float)
+
+    def diagnose(self, X: ArrayLike) -> pd.DataFrame:
+        """Each row's `verdict`; its fault's `estimate` of severity, from `low` to `high`; and the
+        probability of each class, as ``p_CLASS``.
+        """
+        check_is_fitted(self)
+        readings = named(self, X)
+        chunks = (readings[start : start + _CHUNK] for start in range(0, len(readings), _CHUNK))
+        return pd.concat(map(self._diagnose, chunks))
+
+    def _diagnose(self, readings: pd.DataFrame) -> pd.DataFrame:
+        residuals, healthy = self.model_.residuals(readings)
+        unsolved = ~np.isfinite(residuals).all(axis=1)
+        residuals[unsolved] = 0
+        size = np.square(residuals).sum(axis=1)
+        explanations = self._explanations(readings, residuals, healthy)
+        evidence = np.column_stack(
+            [self.healthy_prior_ - size / 2, *(e.evidence for e in explanations)]
+        )
+        misfit = np.column_stack([size, *(e.misfit for e in explanations)])
+
+        # A row is unknown as far as even its best explanation leaves too much.
+        rows, best = np.arange(len(size)), evidence.argmax(axis=1)
+        slack = 1 + self.tolerance**2 * size
+        excess = np.where(unsolved, 1e3, misfit[rows, best] / slack - self.worst_misfit_)
+        relative = (evidence - evidence[rows, best, None]) / slack[:, None]
+        probabilities = softmax(np.column_stack([relative, excess / 2]), axis=1)
+        chosen = probabilities.argmax(axis=1)
+
+        severity = np.full((len(size), 3), np.nan)
+        shares = [0.5, (1 - self.confidence) / 2, (1 + self.confidence) / 2]
+        for number, explanation in enumerate(explanations, start=1):
+            severity[chosen == number] = explanation[chosen == number].quantiles(shares)
+        columns = ["estimate", "low", "high", *(f"p_{name}" for name in self.classes_)]
+        table = pd.DataFrame(np.hstack([severity, probabilities]), readings.index, columns)
+        table.insert(0, "verdict", self.classes_[chosen])
+        return table
+
+    def _explanations(
+        self, readings: pd.DataFrame, residuals: Array, healthy: Array
+    ) -> list[Explanation]:
+        """Rough ones for every row, and exact ones wherever a fault is in the running."""
+        explanations = [hypothesis.rough(residuals) for hypothesis in self.hypotheses_]
+        size = np.square(residuals).sum(axis=1)
+        least = np.min([explanation.misfit for explanation in explanations], axis=0)
+        for hypothesis, explanation in zip(self.hypotheses_, explanations, strict=True):
+            # A signature at other conditions may be off by a third or so.
+            close = explanation.misfit < least + 12 + size / 9
+            rows = np.flatnonzero(close & (size - explanation.misfit > 3))
+            if len(rows):
+                conditions = readings[self.model_.conditions].iloc[rows]
+                start = explanation.severity[rows]
+                exact = hypothesis.exact(residuals[rows], conditions, healthy[rows], start)
+                explanation.replace_rows(rows, exact)
+        return explanations

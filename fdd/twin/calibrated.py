@@ -1,0 +1,159 @@
+"""A plant model, fitted to healthy rows: its parameters, its sensors' offsets, and their noise."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import softmax
+from sklearn.covariance import oas
+
+from fdd.columns import Array, PlantModel, healthy_rows, named, positions
+from fdd.errors import Declined
+from fdd.trend import Trend
+from fdd.twin.noise import Noise
+
+MIN_ROWS, MAX_ROWS = 10, 1000
+# A parameter is thought to lie within about this share of the data sheet's.
+_PRIOR_SD = 0.1
+_STEP, _ROUNDS = 1e-3, 3
+# Sizes that the offsets may have, as multiples of each sensor's noise.
+_OFFSET_SIZES = np.geomspace(0.02, 1000, 60)
+
+
+class CalibratedModel:
+    """Turns readings into residuals that are independent, with unit variance, on a healthy plant.
+
+    It works on logarithms, in which errors that are a share of the reading keep one size.
+    `parameters` holds the fitted relative changes, and `offset_size` the offsets over the noise.
+    Sensors that were found to be off are expected to move again, by `drift` times as much.
+    """
+
+    def __init__(
+        self,
+        model: PlantModel,
+        healthy: pd.DataFrame,
+        conditions: Sequence[str],
+        parameters: Sequence[str],
+        drift: float,
+    ) -> None:
+        self._model, self.conditions = model, list(conditions)
+        self.parameters = dict.fromkeys(parameters, 0.0)
+        modelled = model(healthy[self.conditions], {})
+        self.responses = [n for n in healthy if n in modelled and n not in self.conditions]
+        healthy = healthy[modelled[self.responses].notna().all(axis=1).to_numpy()]
+        if not self.responses or len(healthy) < MIN_ROWS:
+            raise Declined(
+                f"It needs {MIN_ROWS} healthy rows that the plant model can solve, with sensors "
+                f"that the model gives, and has {len(healthy) * bool(self.responses)}."
+            )
+        typical = healthy.abs().median()
+        # Near zero, the logarithm gives way to a straight line.
+        self._knees = 0.1 * typical.where(typical > 0, 1)
+        self.centre = healthy[self.conditions].median().to_frame().T
+        self.rows = rows = len(healthy)
+        for remaining in reversed(range(_ROUNDS + 1)):
+            residuals, by_condition, by_parameter = self._linearised(healthy)
+            leftover = self._fit_noise(healthy, residuals, by_condition)
+            if remaining:
+                corrected = residuals + self._noise.correction(
+                    self._scaled(healthy[self.conditions])
+                )
+                self._fit_parameters(corrected, by_parameter)
+
+        # Whatever correlation the sensors' own noise does not explain is kept, with shrinkage.
+        root = np.linalg.cholesky(self._noise.covariance())
+        white = np.linalg.solve(root, leftover.T).T
+        further = oas(white, assume_centered=True)[0] if white.shape[1] > 1 else np.eye(1)
+        further += max(1 - np.trace(further) / len(further), 0) * np.eye(len(further))
+        drifted = self._noise.covariance(drift * self.offset_size) - self._noise.covariance()
+        # Means and variances from few rows are themselves uncertain.
+        covariance = root @ further @ root.T * (rows + 1) / (rows - 2) + drifted
+        self._whitening = np.linalg.inv(np.linalg.cholesky(covariance)).T
+
+    def residuals(self, readings: pd.DataFrame) -> tuple[Array, Array]:
+        """Readings less healthy behaviour, and the healthy `expected` values that were taken off."""
+        conditions = self._scaled(readings[self.conditions])
+        own = self._trend.predict(conditions[:, self._varying]) - self._noise.correction(conditions)
+        healthy = self.expected(readings[self.conditions], {})
+        return (self._scaled(readings[self.responses]) - own) @ self._whitening - healthy, healthy
+
+    def expected(self, conditions: pd.DataFrame, health: Mapping[str, Array]) -> Array:
+        """The model's whitened readings under these faults; NaN where it has no operating point."""
+        return self._run(conditions, {**self.parameters, **health}) @ self._whitening
+
+    def _scaled(self, table: pd.DataFrame) -> Array:
+        return np.arcsinh(table.to_numpy(float) / self._knees[table.columns].to_numpy())
+
+    def _run(self, conditions: pd.DataFrame, health: Mapping[str, Array | float]) -> Array:
+        return self._scaled(self._model(conditions.reset_index(drop=True), health)[self.responses])
+
+    def _linearised(self, healthy: pd.DataFrame) -> tuple[Array, Array, Array]:
+        """Residuals, their model's mean slopes by condition, and each row's by parameter."""
+        count, names = len(self.conditions), list(self.parameters)
+        nudges = np.repeat(_STEP * np.eye(1 + count + len(names))[:, 1:], len(healthy), axis=0)
+        read = pd.concat([healthy[self.conditions]] * (1 + count + len(names)))
+        knees = self._knees[self.conditions].to_numpy()
+        nudged = pd.DataFrame(
+            knees * np.sinh(self._scaled(read) + nudges[:, :count]), columns=read.columns
+        )
+        health = {
+            name: self.parameters[name] + nudges[:, count + n] for n, name in enumerate(names)
+        }
+        runs = self._run(nudged, health).reshape(-1, len(healthy), len(self.responses))
+        slopes = np.nan_to_num((runs[1:] - runs[0]) / _STEP).transpose(1, 2, 0)
+        residuals = self._scaled(healthy[self.responses]) - runs[0]
+        if np.isnan(residuals).all(axis=0).any():
+            raise Declined("The plant model cannot be fitted to the healthy rows. Check the plant.")
+        residuals = np.where(np.isnan(residuals), np.nanmedian(residuals, axis=0), residuals)
+        return residuals, np.median(slopes[..., :count], axis=0), slopes[..., count:]
+
+    def _fit_noise(self, healthy: pd.DataFrame, residuals: Array, slopes: Array) -> Array:
+        """Fit the noise, and the trend that the model misses. Returns what neither explains."""
+        conditions = self._scaled(healthy[self.conditions])
+        self._noise = Noise(residuals, conditions, slopes)
+        for _ in range(2):
+            self._varying = self._noise.trust > 0.5
+            corrected = residuals + self._noise.correction(conditions)
+            self._trend = Trend(conditions[:, self._varying], corrected, max_degree=2)
+            missed = self._trend.predict(conditions[:, self._varying])
+            self._noise = Noise(residuals - missed, conditions, slopes)
+        return residuals + self._noise.correction(conditions) - missed
+
+    def _fit_parameters(self, residuals: Array, slopes: Array) -> None:
+        """One Gauss-Newton step. The rows' mean counts only as far as offsets cannot explain it."""
+        rows, now = len(residuals), np.array(list(self.parameters.values()))
+        target = residuals + slopes @ now
+        mean, mean_slopes = target.mean(axis=0), slopes.mean(axis=0)
+        weighed = np.linalg.inv(self._noise.covariance()) @ (slopes - mean_slopes)
+        precision = np.einsum("nki,nkj->ij", weighed, slopes) + np.eye(len(now)) / _PRIOR_SD**2
+        spread = np.linalg.inv(precision)
+        from_trends = spread @ np.einsum("nki,nk->i", weighed, target)
+        miss, evidence, estimates = mean - mean_slopes @ from_trends, [], []
+        for size in _OFFSET_SIZES:
+            expected = (
+                size**2 + 1 / rows
+            ) * self._noise.offsets + mean_slopes @ spread @ mean_slopes.T
+            pull = np.linalg.solve(expected, miss)
+            evidence.append(-(np.linalg.slogdet(expected)[1] + miss @ pull) / 2)
+            estimates.append(from_trends + spread @ mean_slopes.T @ pull)
+        weights = softmax(evidence)
+        self.offset_size = float(np.sqrt(weights @ _OFFSET_SIZES**2))
+        self.parameters = dict(
+            zip(self.parameters, np.clip(weights @ estimates, -0.6, 1), strict=True)
+        )
+
+
+def calibrate(estimator: Any, X: ArrayLike, y: ArrayLike | None) -> tuple[CalibratedModel, Any]:
+    """The model that an estimator's arguments and healthy rows give, and the healthy label."""
+    if estimator.plant_model is None or not len(estimator.conditions) or not len(estimator.faults):
+        raise Declined("It needs a plant model, its conditions, and the faults that it can have.")
+    _, healthy, label = healthy_rows(estimator, X, y)
+    table = named(estimator, X)[healthy]
+    conditions = list(table.columns[positions(estimator, estimator.conditions, "the conditions")])
+    if estimator.sensors is not None:
+        table = table[[name for name in table if name in {*estimator.sensors, *conditions}]]
+    table = table[:: -(-len(table) // MAX_ROWS)]
+    arguments = conditions, estimator.parameters, estimator.drift
+    return CalibratedModel(estimator.plant_model, table, *arguments), label

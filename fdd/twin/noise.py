@@ -1,0 +1,58 @@
+"""The covariance of residuals, when the conditions that predict them are noisy readings too."""
+
+import numpy as np
+from scipy.optimize import minimize
+
+from fdd.columns import Array
+
+# No reading counts as more precise than this share of itself: the plant model is not.
+FLOOR = 2e-5
+
+
+class Noise:
+    """Each sensor's own noise, by maximum likelihood. Everything is in logarithms of readings.
+
+    `slopes` is the responses' change with each condition. A condition that truly varies less than
+    its reading does is pulled towards its mean: `trust` is the share of a deviation that is real.
+    """
+
+    def __init__(self, residuals: Array, conditions: Array, slopes: Array) -> None:
+        self._slopes, self._centre = slopes, conditions.mean(axis=0)
+        self._spread = np.maximum(conditions.std(axis=0), 1e-12)
+        count = conditions.shape[1]
+        moments = np.cov(np.hstack([conditions, residuals]).T, bias=True)
+
+        def misfit(log_sd: Array) -> float:
+            self._set(log_sd)
+            correct = np.hstack([slopes * (1 - self.trust), np.eye(len(slopes))])
+            covariance = self.covariance()
+            scatter = np.linalg.solve(covariance, correct @ moments @ correct.T)
+            return float(np.linalg.slogdet(covariance)[1] + np.trace(scatter))
+
+        most = np.log(np.r_[self._spread, np.maximum(residuals.std(axis=0), FLOOR) * 1.5])
+        least = np.r_[most[:count] - 12, np.full(len(slopes), np.log(FLOOR))]
+        typical = np.median(most[count:])
+        start = np.clip(
+            np.r_[np.minimum(most[:count], typical) - 1, most[count:] - 0.7], least, most
+        )
+        self._set(minimize(misfit, start, bounds=np.c_[least, most], method="L-BFGS-B").x)
+
+    def _set(self, log_sd: Array) -> None:
+        self._of_conditions, self._of_responses = np.split(np.exp(2 * log_sd), [len(self._centre)])
+        self.trust = np.maximum(1 - self._of_conditions / self._spread**2, 0)
+
+    def covariance(self, drift: float = 0.0) -> Array:
+        """Of corrected residuals, if each sensor has also moved by `drift` times its noise."""
+        through = self._of_conditions * self.trust * (1 + self.trust * drift**2)
+        own = np.diag(self._of_responses * (1 + drift**2))
+        return own + self._slopes * through @ self._slopes.T
+
+    @property
+    def offsets(self) -> Array:
+        """The covariance that offsets would cause if each were as large as its sensor's noise."""
+        return np.diag(self._of_responses) + self._slopes * self._of_conditions @ self._slopes.T
+
+    def correction(self, conditions: Array) -> Array:
+        """What to add to residuals. Beyond its usual scatter, a condition is taken as read."""
+        usual = np.clip(conditions - self._centre, -4 * self._spread, 4 * self._spread)
+        return (usual * (1 - self.trust)) @ self._slopes.T
