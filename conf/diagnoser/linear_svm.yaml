@@ -1,6 +1,7 @@
 # A standardised linear SVM, as in Khorasgani et al.
 _target_: sklearn.pipeline.make_pipeline
 _features_: all
+_requires_: [labelled_faults]
 _args_:
   - _target_: sklearn.preprocessing.StandardScaler
   - _target_: sklearn.svm.LinearSVC

@@ -1,4 +1,4 @@
-# A logistic regression that labels the unlabelled rows for itself.
+# A linear discriminant that labels the unlabelled rows for itself.
 _target_: fdd.diagnosers.SelfTraining
 _features_: residuals
 rounds: 10

@@ -13,4 +13,4 @@ task:
         supply_area: 700 mm^2
         leakage_area: 40 mm^2
         friction_torque: 15 N*m
-        friction_share: 0.08
+        friction_share: 0.13

@@ -21,6 +21,7 @@ _LACKING = {
     "healthy_label": "It needs to know which class is healthy. Name it with --healthy.",
     "conditions": "It needs the operating conditions. Name their columns with --conditions.",
     "time_order": "It needs rows in time order. In a table, name each row's run with --group.",
+    "labelled_faults": "It needs labelled faults, and the training rows hold one class.",
 }
 _SOURCES = ("measured", "simulated", "blended")
 
@@ -31,12 +32,15 @@ class Method:
 
     features: Union
     diagnoser: Any
-    source: str | None = None
-    max_rows: int | None = None
+    requirements: list[str]
+    source: str | None
+    max_rows: int | None
 
     def verdicts(self, split: Split) -> pd.DataFrame:
         """Fit on the training rows alone, and give each test row's `verdict`, and any more."""
         train = split.sources.get(self.source or "", split.train)
+        if "labelled_faults" in self.requirements and len(set(train.labels)) < 2:
+            raise Declined(_LACKING["labelled_faults"])
         self.features.fit(train.readings, train.labels)
         rows = slice(None, None, -(-len(train.labels) // self.max_rows) if self.max_rows else 1)
         offered = {
@@ -50,14 +54,7 @@ class Method:
         }
         if "unlabelled" in extra:
             extra["unlabelled"] = self._table(extra["unlabelled"])
-        try:
-            self.diagnoser.fit(self._table(train.readings)[rows], train.labels[rows], **extra)
-        except ValueError as error:
-            if len(set(train.labels)) > 1 or isinstance(error, Declined):
-                raise
-            raise Declined(
-                "It needs labelled faults, and the training rows hold one class."
-            ) from None
+        self.diagnoser.fit(self._table(train.readings)[rows], train.labels[rows], **extra)
 
         test = self._table(split.test.readings)
         if hasattr(self.diagnoser, "diagnose"):
@@ -86,7 +83,7 @@ def build_method(entrant: Entrant, context: Context, seed: int) -> Method:
         for need in [*as_list(node.get("_requires_", [])), *(_LACKING.keys() & insisted)]:
             if need not in _LACKING:
                 raise unknown_name("requirement", need, _LACKING)
-            if known[need] in (None, [], False) and need not in node:
+            if known.get(need, True) in (None, [], False) and need not in node:
                 raise Declined(_LACKING[need])
     parts = [build(node, known) for node in entrant.feature_nodes]
     if context.conditions and "conditions" in parameters(entrant.diagnoser_node):
@@ -95,5 +92,6 @@ def build_method(entrant: Entrant, context: Context, seed: int) -> Method:
     for thing, verb in [(diagnoser, "predict"), *((part, "transform") for part in parts)]:
         if not (hasattr(thing, "fit") and hasattr(thing, verb)):
             raise InputError(f"{type(thing).__name__} needs the methods fit and {verb}. Add them.")
-    in_order = "time_order" in as_list(entrant.diagnoser_node.get("_requires_", []))
-    return Method(Union(parts), diagnoser, source, None if in_order else context.max_training_rows)
+    needs = as_list(entrant.diagnoser_node.get("_requires_", []))
+    most = None if "time_order" in needs else context.max_training_rows
+    return Method(Union(parts), diagnoser, needs, source, most)

@@ -19,7 +19,7 @@ class Clustering(BaseEstimator):
     """Ward's hierarchical clustering, cut at the count with the best Calinski-Harabasz index.
 
     Labels are never read. The effect of the `conditions` is first regressed out over all rows. A
-    new row joins the nearest cluster: `healthy_label`, or ``cluster_2``, ``cluster_3`` and so on.
+    new row joins the nearest cluster: 0 for the largest, or `healthy_label` if that is given.
     The index cannot choose one cluster, so wholly healthy data are split too.
 
     Attributes
@@ -70,11 +70,11 @@ class Clustering(BaseEstimator):
     def predict(self, X: ArrayLike) -> Labels:
         check_is_fitted(self)
         rows = self._residuals(validate_data(self, X, reset=False, dtype=np.float64)) / self.scale_
-        healthy = "healthy" if self.healthy_label is None else self.healthy_label
-        names = np.array(
-            [healthy, *(f"cluster_{n + 1}" for n in range(1, self.count_))], dtype=object
-        )
-        return names[pairwise_distances_argmin(rows, self.centres_)]
+        numbers = np.asarray(pairwise_distances_argmin(rows, self.centres_))
+        if self.healthy_label is None:
+            return numbers
+        names = [self.healthy_label, *(f"cluster_{number}" for number in range(1, self.count_))]
+        return np.array(names, dtype=object)[numbers]
 
     def _residuals(self, values: Array) -> Array:
         expected = self.trend_.predict(values[:, self.conditions_])

@@ -25,7 +25,7 @@ from fdd.errors import Declined
 from fdd.features import Columns, Observer, Parity, Union, Windows
 from fdd.runs import runs_of
 
-_BLOCKS, _MIN_HEALTHY = 4, 8
+_BLOCKS, _MIN_HEALTHY = 4, 4
 
 
 class Dynamic(ClassifierMixin, BaseEstimator):

@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
-from sklearn.linear_model import LogisticRegression
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.semi_supervised import SelfTrainingClassifier
 from sklearn.utils import check_scalar
 from sklearn.utils.validation import check_is_fitted, validate_data
@@ -18,7 +18,7 @@ class SelfTraining(ClassifierMixin, BaseEstimator):
 
     Parameters
     ----------
-    classifier : Any that has ``predict_proba``; by default a logistic regression. Its columns are
+    classifier : Any that has ``predict_proba``; by default a shrunk linear discriminant. Its columns are
         standardised.
     rounds : Each labels an equal share of the rows. With 0, the unlabelled rows are not used.
     """
@@ -30,7 +30,10 @@ class SelfTraining(ClassifierMixin, BaseEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike, unlabelled: ArrayLike | None = None) -> Self:
         check_scalar(self.rounds, "rounds", (int, np.integer), min_val=0)
         values, codes, self.classes_ = training_set(self, X, y)
-        base = LogisticRegression(max_iter=1000) if self.classifier is None else self.classifier
+        # The classes that are labelled first must not gain in prior from it.
+        priors = np.bincount(codes) / len(codes)
+        default = LinearDiscriminantAnalysis("lsqr", shrinkage=0.1, priors=priors)
+        base = default if self.classifier is None else self.classifier
         self.classifier_ = clone(base)
         if self.rounds and unlabelled is not None and np.size(unlabelled):
             more = validate_data(self, unlabelled, reset=False, dtype=np.float64)

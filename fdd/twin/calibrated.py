@@ -119,6 +119,10 @@ class CalibratedModel:
             self._trend = Trend(conditions[:, self._varying], corrected, max_degree=2)
             missed = self._trend.predict(conditions[:, self._varying])
             self._noise = Noise(residuals - missed, conditions, slopes)
+        # Trends that the model misses warn that those which it fits may mislead as much.
+        unmodelled = missed - missed.mean(axis=0)
+        energy = np.sum(unmodelled.T * np.linalg.solve(self._noise.covariance(), unmodelled.T))
+        self._lack_of_fit = max(float(energy) / missed.shape[1], 1)
         return residuals + self._noise.correction(conditions) - missed
 
     def _fit_parameters(self, residuals: Array, slopes: Array) -> None:
@@ -127,6 +131,7 @@ class CalibratedModel:
         target = residuals + slopes @ now
         mean, mean_slopes = target.mean(axis=0), slopes.mean(axis=0)
         weighed = np.linalg.inv(self._noise.covariance()) @ (slopes - mean_slopes)
+        weighed /= self._lack_of_fit
         precision = np.einsum("nki,nkj->ij", weighed, slopes) + np.eye(len(now)) / _PRIOR_SD**2
         spread = np.linalg.inv(precision)
         from_trends = spread @ np.einsum("nki,nk->i", weighed, target)
