@@ -1,4 +1,4 @@
-"""Rows in time order. An index level named ``run`` parts them; without one they are a single run."""
+"""Rows in time order. An index level named ``run`` parts them; without it they are one run."""
 
 from itertools import pairwise
 

@@ -105,7 +105,7 @@ def _idle_columns(readings: pd.DataFrame) -> Iterator[str]:
     """Notes on the columns that carry nothing of their own."""
     moving = varies(readings.to_numpy())
     if not moving.all():
-        yield f"Constant in the training rows, and of no use: {listed(list(readings.columns[~moving]))}."
+        yield f"Constant in the training rows: {listed(list(readings.columns[~moving]))}."
     firsts: dict[bytes, str] = {}
     for name in readings.columns[moving]:
         first = firsts.setdefault(

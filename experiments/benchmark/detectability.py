@@ -51,7 +51,7 @@ class Detectability:
 
 
 def detectability(campaign: Campaign, faults: Sequence[str], sensors: list[str]) -> Detectability:
-    """The conditions vary, and only the chosen sensors tell how. Offsets count as calibrated out."""
+    """The conditions vary, and only the chosen sensors tell how. Offsets are calibrated out."""
     plant, noise = campaign.plant, campaign.instruments.noise
     model = SimulatedReadings(plant, campaign.properties)
     moments = {
@@ -72,7 +72,8 @@ def detectability(campaign: Campaign, faults: Sequence[str], sensors: list[str])
     )
     usual, curves = pd.DataFrame([mean] * len(_SEVERITIES), columns=list(moments)), {}
     for fault in faults:
-        read = model(usual, dict.fromkeys(parts_of(fault), _SEVERITIES))[sensors].to_numpy()
+        health: dict[str, Array] = dict.fromkeys(parts_of(fault), _SEVERITIES)
+        read = model(usual, health)[sensors].to_numpy()
         runs = max(int(np.cumprod(np.isfinite(read).all(axis=1)).sum()), 2)
         curves[fault] = np.linalg.solve(root, ((read[:runs] - healthy[0]) / errors).T).T
     return Detectability(curves)

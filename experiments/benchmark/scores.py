@@ -86,8 +86,8 @@ def leaks(comparison: Comparison, scores: pd.DataFrame) -> Iterator[str]:
             best, rows = top.loc[severity]
             if mean > best + 4 * math.sqrt(2 * best * (1 - best) / rows) + 2 / rows:
                 yield (
-                    f"{name} ({features}) beats the oracle at {percent(severity)} severity, which no "
-                    "honest method can. Something leaks the labels to it."
+                    f"{name} ({features}) beats the oracle at {percent(severity)} severity, "
+                    "which no honest method can. Something leaks the labels to it."
                 )
 
 

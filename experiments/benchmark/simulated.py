@@ -152,14 +152,14 @@ def _oracle(campaign: Campaign, classes: list[str], unseen: list[str], test: Row
 def _describe_task(spec: SimulatedTask, fluid: str) -> str:
     classes = 1 + len(spec.faults) + bool(spec.unseen)
     text = (
-        f"Simulated {fluid} plant, {classes} classes. Trained on {_describe(spec.train)}; tested on "
-        f"{_describe(spec.test, 'fresh ')}."
+        f"Simulated {fluid} plant, {classes} classes. Trained on {_describe(spec.train)}; "
+        f"tested on {_describe(spec.test, 'fresh ')}."
     )
     if spec.real:
         text += (
             " The tests are on a real plant, which differs from the data sheet that gave the "
-            f"training rows. Methods that need no labelled fault get {spec.real.healthy_rows} of its "
-            "healthy rows."
+            f"training rows. Methods that need no labelled fault get {spec.real.healthy_rows} "
+            "of its healthy rows."
         )
     if spec.unseen:
         text += f" The class {UNKNOWN} is {listed(spec.unseen)}, left out of training."

@@ -21,7 +21,7 @@ class WindTurbine:
             sensors, [], HEALTHY, calculated, time_order=True, max_training_rows=spec.training_rows
         )
         self.description = (
-            f"The wind turbine of Khorasgani et al., with four faults: a run of {turbine.LENGTH:g} s "
+            f"The wind turbine of Khorasgani et al., four faults: a run of {turbine.LENGTH:g} s "
             f"to train on and one to test on, at {spec.every * turbine.STEP:g} s a row."
         )
 

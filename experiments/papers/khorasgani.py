@@ -1,6 +1,7 @@
-"""Khorasgani, Farahat, Ristovski, Gupta and Biswas: expert features and observers on a wind turbine."""
+"""Khorasgani et al.: expert features and observers on a wind turbine."""
 
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -76,7 +77,9 @@ def reproduce(plan: Plan, progress: Progress) -> Reproduction:
     ]
     verdicts = {item.plan.variant: item.outcomes[-1].parts[0] for item in comparisons}
     page = _page(pd.DataFrame(table), means, verdicts, next(task.splits()).test, task.split_count)
-    metrics = {f"{r['method']}.{r['features']}.{rate}": r[rate] for r in table for rate in _RATES}
+    metrics: dict[str, Any] = {
+        f"{r['method']}.{r['features']}.{rate}": r[rate] for r in table for rate in _RATES
+    }
     return Reproduction(page, scores, {"table4": table}, metrics, ("seed", "task", "paper"))
 
 
@@ -93,7 +96,8 @@ def _page(
     answer = (
         f"Table 4 {'reproduces' if same else 'does not reproduce'}: the literal hybrid method has "
         f"{percent(literal.iloc[0], 2)} false positives and {percent(literal.iloc[1], 2)} false "
-        f"negatives. Our improved one has {percent(improved.iloc[0], 2)} and {percent(improved.iloc[1], 2)}."
+        f"negatives. Our improved one has {percent(improved.iloc[0], 2)} and "
+        f"{percent(improved.iloc[1], 2)}."
     )
     rows: list[Row] = [
         [
@@ -112,8 +116,8 @@ def _page(
     notes = [
         "Literal: Equations 6 to 11, sample by sample, into an unweighted linear SVM.",
         "Improved, which is not the paper's method: signed parity relations in place of GKSV, and "
-        "the same observers. Each is averaged over the last 0.1 s and taken as the logarithm of its "
-        "size, and the classes are weighed equally.",
+        "the same observers. Each is averaged over the last 0.1 s and taken as the logarithm of "
+        "its size, and the classes are weighed equally.",
         "Two faults change sign between training and test, which a linear rule on signed residuals "
         "cannot follow. The torque offset of 100 N m is small beside the sample-to-sample noise of "
         "the reference torque, and the observers ring at 65 rad/s on the rotor sensors' noise.",

@@ -19,13 +19,14 @@ def sensors_page(
     unseen = [fault for fault, least in smallest.items() if not least <= severity]
     pairs = [pair for pair in confused_pairs(distances) if pair[0] not in unseen]
     answer = (
-        f"At {percent(severity)} severity, one row of these sensors shows {len(smallest) - len(unseen)} "
-        f"of the {len(smallest)} faults. Of those, {len({fault for fault, _ in pairs})} could pass for another."
+        f"At {percent(severity)} severity, one row of these sensors shows "
+        f"{len(smallest) - len(unseen)} of the {len(smallest)} faults. Of those, "
+        f"{len(dict(pairs)) or 'none'} could pass for another."
     )
     least = Grid(
         ["Fault", "Smallest detectable severity"],
         [[fault, "over 50 %" if np.isnan(s) else percent(s, 2)] for fault, s in smallest.items()],
-        f"From one row at the mean conditions: {percent(POWER)} detected at {percent(FALSE_ALARMS)} "
+        f"One row at the mean conditions: {percent(POWER)} detected at {percent(FALSE_ALARMS)} "
         "false alarms, by a test for that fault alone on a calibrated plant. The mean of n rows "
         "shows one √n times smaller, until the sensors drift.",
     )
@@ -43,8 +44,9 @@ def sensors_page(
     best = Grid(
         ["k", "Best sensors", "Relief's choice", "Best", "Relief"],
         rows,
-        f"Balanced accuracy of a linear discriminant on fresh rows at {percent(severity)}; with every "
-        f"sensor it is {percent(choices['balanced_accuracy'].iloc[-1], 1)}. The conditions count as sensors.",
+        f"Balanced accuracy of a linear discriminant on fresh rows at {percent(severity)}; with "
+        f"every sensor it is {percent(choices['balanced_accuracy'].iloc[-1], 1)}. "
+        "The conditions count as sensors.",
         labels=3,
     )
     cells: list[Row] = [

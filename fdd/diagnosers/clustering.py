@@ -1,4 +1,4 @@
-"""Diagnosis with no labels at all: the largest cluster is healthy, and each other is a candidate."""
+"""Diagnosis with no labels: the largest cluster is healthy, and each other is a candidate."""
 
 from typing import Any, Self
 

@@ -32,8 +32,8 @@ class Dynamic(ClassifierMixin, BaseEstimator):
     """Extra trees on trailing windows of the readings, their parity relations and innovations.
 
     Relations fit the healthy rows that they were made from too well. So each block of the training
-    rows takes its features from the other blocks. A fault is named only where it is likelier than it
-    was on all but a few held-out healthy rows. Rows must be in time order: see `fdd.runs`.
+    rows takes its features from the other blocks. A fault is named only where it is likelier than
+    on all but a few held-out healthy rows. Rows must be in time order: see `fdd.runs`.
 
     Parameters
     ----------
@@ -81,7 +81,7 @@ class Dynamic(ClassifierMixin, BaseEstimator):
             others = clone(windows).fit(table[block != number], codes[block != number])
             features[block[rows] == number] = others.transform(table)[rows[block[rows] == number]]
 
-        gap, held_out = min(int(np.max(self.lengths)), count // (2 * _BLOCKS)), []
+        gap, held_out = min(int(np.max(self.lengths)), int(count) // (2 * _BLOCKS)), []
         for number in range(_BLOCKS):
             apart = ~_near(block == number, runs_of(table), gap)[rows]
             apart = apart if apart.any() else block[rows] != number

@@ -18,8 +18,8 @@ class SelfTraining(ClassifierMixin, BaseEstimator):
 
     Parameters
     ----------
-    classifier : Any that has ``predict_proba``; by default a shrunk linear discriminant. Its columns are
-        standardised.
+    classifier : Any that has ``predict_proba``; by default a shrunk linear discriminant. Its
+        columns are standardised.
     rounds : Each labels an equal share of the rows. With 0, the unlabelled rows are not used.
     """
 

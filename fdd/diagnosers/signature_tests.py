@@ -88,7 +88,7 @@ class ZTest(ClassifierMixin, BaseEstimator):
                 self._modelled_shifts(self.plant_model, table[healthy], list(names)) / self.scale_
             )
         else:
-            labels = np.asarray(y).ravel()[~healthy] if y is not None else []
+            labels = np.asarray([] if y is None else np.asarray(y).ravel()[~healthy])
             shifts = (
                 pd.DataFrame(residuals[~healthy] / self.scale_, columns=names)
                 .groupby(labels)

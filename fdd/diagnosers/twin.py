@@ -22,7 +22,7 @@ _UNKNOWN_SHARE = 1 / 30
 
 
 class Twin(ClassifierMixin, BaseEstimator):
-    """Explain each row by the fault and the severity at which a calibrated plant model fits it best.
+    """Explain each row by the fault and severity at which a calibrated model fits it best.
 
     Parameters
     ----------

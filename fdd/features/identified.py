@@ -1,4 +1,4 @@
-"""Identified parameters: the severity of each fault that a calibrated plant model finds in a row."""
+"""Identified parameters: each fault's severity, as a calibrated plant model finds it."""
 
 from collections.abc import Sequence
 from typing import Any, Self

@@ -73,7 +73,7 @@ class CalibratedModel:
         self._whitening = np.linalg.inv(np.linalg.cholesky(covariance)).T
 
     def residuals(self, readings: pd.DataFrame) -> tuple[Array, Array]:
-        """Readings less healthy behaviour, and the healthy `expected` values that were taken off."""
+        """Readings less healthy behaviour, and the `expected` values that were taken off."""
         conditions = self._scaled(readings[self.conditions])
         own = self._trend.predict(conditions[:, self._varying]) - self._noise.correction(conditions)
         healthy = self.expected(readings[self.conditions], {})

@@ -1,4 +1,4 @@
-"""The drive train, converter and controller of Odgaard's benchmark, under a constant rotor torque."""
+"""The drive train, converter and controller of Odgaard's benchmark at a constant rotor torque."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from scipy.signal import cont2discrete
 from orcsim.arrays import Array
 from orcsim.compiler import compiled
 
-# Khorasgani et al.'s Table 3, in SI units. The benchmark's own script gives B_R and the efficiencies.
+# Khorasgani et al.'s Table 3, in SI units. The benchmark's script gives B_R and the efficiencies.
 J_R, J_G, K_DT, B_DT, B_R, B_G, N_G = 55e6, 390.0, 2.7e9, 775.49, 7.11, 45.6, 95.0
 ETA_DT, ETA_G, ALPHA = 0.97, 0.98, 50.0
 K_OPT, P_REF, OMEGA_NOMINAL, HYSTERESIS = 1.2171, 4.8e6, 162.0, 15.0
@@ -62,7 +62,7 @@ def steady_state(omega_g: float = OMEGA_G) -> tuple[Array, float]:
 
 @compiled
 def _run(A: Array, B: Array, start: Array, torque: float, faults: Array, noise: Array) -> Array:
-    """Rows of the six readings and the reference. The controller reads the mean of its two speeds."""
+    """The six readings and the reference. The controller reads the mean of its two speeds."""
     out, x, rated = np.empty((len(noise), 7)), start.copy(), False
     for k in range(len(noise)):
         bias, gain_1, gain_2, offset = faults[k]

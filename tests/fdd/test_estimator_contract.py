@@ -8,7 +8,7 @@ IN_TIME_ORDER = dict.fromkeys(
     ["check_methods_sample_order_invariance", "check_methods_subset_invariance"],
     "A row's result depends on the rows before it",
 )
-EXCUSED = {name: IN_TIME_ORDER for name in ("Windows", "Observer", "Cusum", "Dynamic")}
+EXCUSED = dict.fromkeys(("Windows", "Observer", "Cusum", "Dynamic"), IN_TIME_ORDER)
 EXCUSED["PCAMonitor"] = {"check_classifiers_classes": "It detects faults, and names none"}
 
 
