@@ -25,6 +25,7 @@ from orcsim.wind import turbine
 # Table 4: false-positive and false-negative rates.
 PUBLISHED = {"GKSV": (0.045, 0.19), "EB": (0.046, 0.166), "Hybrid": (0.005, 0.067)}
 _RATES = ["false_positive_rate", "false_negative_rate"]
+_MISSED = "missed_detection_rate"
 _TITLES = {"literal": "Ours, literal", "improved": "Ours, improved"}
 
 
@@ -118,9 +119,9 @@ def _page(
         "Improved, which is not the paper's method: signed parity relations in place of GKSV, and "
         "the same observers. Each is averaged over the last 0.1 s and taken as the logarithm of "
         "its size, and the classes are weighed equally.",
-        "Two faults change sign between training and test, which a linear rule on signed residuals "
-        "cannot follow. The torque offset of 100 N m is small beside the sample-to-sample noise of "
-        "the reference torque, and the observers ring at 65 rad/s on the rotor sensors' noise.",
+        "The two gain faults change sign between training and test, so a linear rule on signed "
+        "residuals or ratios gives them each other's names. If any alarm counts as a detection, "
+        f"the literal hybrid misses {percent(means.loc[('literal', 'Hybrid'), _MISSED], 2)}.",
         "The paper gives no rotor torque, nor how its rates are counted. Ours holds the generator "
         f"at {turbine.OMEGA_G:g} rad/s. Equations 3, 4 and 7 to 10 were corrected for misprints.",
     ]
