@@ -1,0 +1,104 @@
+"""Take the weather's and the load's effect off the readings, and drop isolated spikes."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from sklearn.preprocessing import PolynomialFeatures
+
+from fdd.causal.knowledge import Mask
+from fdd.columns import Array
+
+_MAX_DEGREE, _MAX_TERMS, _ROWS_A_TERM = 3, 150, 5
+# In standard deviations, judged from the central 90 % of a period's rows.
+_SPIKE = 7.0
+
+
+@dataclass(frozen=True)
+class Adjusted:
+    """Readings less the conditions' effect, and how far the conditions moved between periods.
+
+    Both distances are Mahalanobis: `distance` in the conditions, `reach` in the fitted terms.
+    """
+
+    values: Array
+    faulty: Mask
+    terms: int = 0
+    distance: float = 0.0
+    reach: float = 0.0
+
+
+def adjust(values: Array, conditions: Array, faulty: Mask) -> Adjusted:
+    """Subtract one polynomial of the conditions, fitted to both periods with an offset for each.
+
+    A fit to the regular period alone would have to extrapolate into a new season.
+    """
+    if not conditions.shape[1]:
+        return Adjusted(values, faulty)
+    within, fits = _within(values, faulty), []
+    standard = (conditions - conditions.mean(axis=0)) / conditions.std(axis=0)
+    for degree in range(1, _MAX_DEGREE + 1):
+        count = math.comb(conditions.shape[1] + degree, degree) - 1
+        if degree > 1 and count > min(len(values) / _ROWS_A_TERM, _MAX_TERMS):
+            break
+        polynomial = PolynomialFeatures(degree, include_bias=False)
+        terms = polynomial.set_output(transform="default").fit_transform(standard)
+        centred = _within(terms, faulty)
+        inverse = np.linalg.inv(centred.T @ centred + 1e-8 * len(terms) * np.eye(count))
+        slopes = inverse @ (centred.T @ within)
+        step = terms[faulty].mean(axis=0) - terms[~faulty].mean(axis=0)
+        misfit = np.log(np.mean((within - centred @ slopes) ** 2, axis=0) + 1e-300)
+        # Akaike's criterion, for the column that gains most: all share a degree, or linear
+        # relations between them would not survive.
+        cost = misfit + 3 * count / max(len(terms) - count - 2, 1)
+        if fits and (fits[-1][0] - cost).max() < 0.02:
+            continue
+        fits.append((cost, values - terms @ slopes, count, len(terms) * step @ inverse @ step))
+    _, left, count, reach = fits[-1]
+    return Adjusted(left, faulty, count, math.sqrt(fits[0][3]), math.sqrt(reach))
+
+
+def without_spikes(values: Array, conditions: Array, faulty: Mask, notes: list[str]) -> Adjusted:
+    """`adjust`, on the rows in which no reading lies far from the rest of its own period."""
+    kept = ~_spikes(np.column_stack([values, conditions]), faulty)
+    adjusted = adjust(values[kept], conditions[kept], faulty[kept])
+    for _ in range(2):  # Large spikes bend the fit, and so hide small ones.
+        spikes = _spikes(adjusted.values, adjusted.faulty)
+        spikes |= _spikes(_unexplained(adjusted.values, adjusted.faulty), adjusted.faulty)
+        if not spikes.any():
+            break
+        kept[np.flatnonzero(kept)[spikes]] = False
+        adjusted = adjust(values[kept], conditions[kept], faulty[kept])
+    if not kept.all():
+        notes.append(
+            f"Left out {np.sum(~kept & ~faulty)} regular and {np.sum(~kept & faulty)} faulty rows "
+            "with spikes."
+        )
+    return adjusted
+
+
+def _within(values: Array, faulty: Mask) -> Array:
+    means = np.array([values[~faulty].mean(axis=0), values[faulty].mean(axis=0)])
+    return values - means[faulty.astype(int)]
+
+
+def _unexplained(values: Array, faulty: Mask) -> Array:
+    """Up to a factor, what the other columns do not explain of each."""
+    left = _within(values, faulty)
+    for rows in (~faulty, faulty):
+        part = left[rows] / (left[rows].std(axis=0) + 1e-12)
+        ridge = 1e-6 * len(part) * np.eye(part.shape[1])
+        enough = len(part) > _ROWS_A_TERM * part.shape[1]
+        left[rows] = part @ np.linalg.inv(part.T @ part + ridge) if enough else 0
+    return left
+
+
+def _spikes(values: Array, faulty: Mask) -> Mask:
+    found = np.zeros(len(values), bool)
+    for rows in (~faulty, faulty):
+        away = np.abs(values[rows] - np.median(values[rows], axis=0))
+        spread = np.quantile(away, 0.9, axis=0) / 1.645
+        # A column that mostly holds one value has no spread to judge by.
+        spikes = ((away > _SPIKE * spread) & (spread > 1e-6 * away.max(axis=0))).any(axis=1)
+        found[rows] = spikes & (spikes.mean() < 0.25) & (rows.sum() >= 20)
+    return found

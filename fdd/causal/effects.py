@@ -1,0 +1,53 @@
+"""How large a node's change is, and of what kind."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fdd.causal.moments import Moments
+from fdd.columns import Array
+
+# A node is cut off if its parents explain less than this share of what they would have.
+_CUT = 0.05
+
+
+class Change(NamedTuple):
+    """`effect` has no unit. `size` is in the column's: see docs/causal.md for each `kind`."""
+
+    effect: float
+    kind: str
+    size: float
+
+
+def describe(moments: Moments, node: int, parents: Sequence[tuple[list[int], float]]) -> Change:
+    """Average over parent sets with their weights. The kind is the largest part of the effect."""
+    sets, weights = zip(*parents, strict=True)
+    measures = np.average([_measure(moments, node, chosen) for chosen in sets], 0, weights)
+    offset, slopes, before, after, explained, expected = measures
+    parts = {
+        "offset": 0.5 * offset**2 / moments.variance[node],
+        "coefficient": 0.5 * slopes / moments.variance[node],
+        "noise": 0.5 * (after / before - 1 - np.log(after / before)),
+    }
+    sizes = {"offset": offset, "coefficient": slopes**0.5, "noise": after**0.5 - before**0.5}
+    kind = max(parts, key=parts.__getitem__)
+    if explained < _CUT * expected and expected > 0.1 * before and kind != "offset":
+        return Change(sum(parts.values()), "cut", sizes["coefficient"])
+    return Change(sum(parts.values()), kind, sizes[kind])
+
+
+def _measure(moments: Moments, node: int, parents: list[int]) -> Array:
+    """On the faulty rows, the mean and the variance of the change in prediction; each period's
+    residual variance; and the variance that the parents explain, and would have explained."""
+    block, slopes, noise = np.ix_(parents, parents), [], []
+    for gram, rows in zip((moments.regular, moments.faulty), moments.rows, strict=True):
+        slopes.append(np.linalg.solve(gram[block], gram[parents, node]))
+        squares = max(gram[node, node] - slopes[-1] @ gram[parents, node], 1e-13 * gram[node, node])
+        noise.append(squares / max(rows - len(parents), 1))
+    spread = moments.faulty[block] / moments.rows[1]
+    offset = moments.shift[node] - slopes[0] @ moments.shift[parents]
+    turned, explained, expected = (
+        max(b @ spread @ b, 0) for b in (slopes[1] - slopes[0], slopes[1], slopes[0])
+    )
+    return np.array([offset, turned, *noise, explained, expected])

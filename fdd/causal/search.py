@@ -1,0 +1,163 @@
+"""The default's posterior: choose candidate parents, sample orders, and sum the rest exactly."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fdd.causal.knowledge import Knowledge
+from fdd.causal.moments import Moments
+from fdd.causal.orders import sample_orders
+from fdd.causal.posterior import Posterior
+from fdd.causal.soft import TARGET_ODDS, parent_cost, row_weight, score_subsets
+from fdd.columns import Array, Index
+from fdd.errors import InputError
+
+# Up to 16 nodes, every parent set is scored.
+CANDIDATES = 15
+_PILOTS, _PILOT_SWEEPS = 3, 150
+# Finite, so that differences of two impossible scores stay numbers.
+_IMPOSSIBLE = -1e9
+
+
+class _Family(NamedTuple):
+    """A node's log scores by subset of its candidates; `total` sums each subset's subsets."""
+
+    candidates: list[int]
+    score: Array
+    changed: Array
+    total: Array
+
+
+def soft_posterior(
+    moments: Moments, known: Knowledge, sweeps: int, chains: int, rng: np.random.Generator
+) -> Posterior:
+    nodes, weight = len(moments.shift), row_weight(moments)
+    if known.required.sum(axis=0).max() > CANDIDATES:
+        raise InputError(f"A column has more than {CANDIDATES} required parents. Require fewer.")
+    families = [
+        _family(moments, known, node, candidates, weight)
+        for node, candidates in enumerate(_candidates(moments, known, weight))
+    ]
+    totals, bits = _tables(families)
+    edges, targets = np.zeros((chains, nodes, nodes)), np.zeros((chains, nodes))
+    draws = [sample_orders(totals, bits, known.order(), sweeps, rng)[1] for _ in range(chains)]
+    parents = []
+    for node, family in enumerate(families):
+        holds = np.arange(len(family.score))[:, None] >> np.arange(len(family.candidates)) & 1
+        reach = np.array([_reach(family, subsets[:, node]) for subsets in draws])
+        edges[:, family.candidates, node] = np.exp(reach + family.score) @ holds
+        targets[:, node] = np.exp(reach + family.changed).sum(axis=1)
+        basis = family.changed if np.isfinite(known.log_odds[node]) else family.score
+        given_change = np.logaddexp.reduce(reach, axis=0) + basis
+        likeliest = np.argsort(-given_change)[:50]
+        shares = np.exp(given_change[likeliest] - given_change.max())
+        parents.append(
+            [
+                (np.compress(holds[subset], family.candidates).tolist(), share / shares.sum())
+                for subset, share in zip(likeliest, shares, strict=True)
+            ]
+        )
+    return Posterior(np.clip(edges, 0, 1), np.clip(targets, 0, 1), parents)
+
+
+def _family(
+    moments: Moments, known: Knowledge, node: int, candidates: list[int], weight: float
+) -> _Family:
+    stayed, changed = score_subsets(moments, node, candidates, weight)
+    changed = changed + math.log(TARGET_ODDS) + known.log_odds[node]
+    needed = sum(1 << k for k, parent in enumerate(candidates) if known.required[parent, node])
+    lacking = _IMPOSSIBLE * np.bitwise_count(needed & ~np.arange(len(stayed))).astype(float)
+    score = np.logaddexp(stayed, changed) + lacking
+    return _Family(candidates, score, changed + lacking, _sum_subsets(score))
+
+
+def _sum_subsets(logs: Array) -> Array:
+    """For each set, the logarithm of the sum over its subsets."""
+    sums = logs.copy()
+    for bit in range(len(logs).bit_length() - 1):
+        pairs = sums.reshape(-1, 2, 1 << bit)
+        np.logaddexp(pairs[:, 1], pairs[:, 0], out=pairs[:, 1])
+    return sums
+
+
+def _reach(family: _Family, drawn: Index) -> Array:
+    """Added to a parent set's log score, this gives its log probability over the drawn orders."""
+    subsets, counts = np.unique(drawn, return_counts=True)
+    logs = np.full(len(family.score), -np.inf)
+    logs[subsets] = np.log(counts / len(drawn)) - family.total[subsets]
+    return _sum_subsets(logs[::-1])[::-1]  # Reversal complements each set: a sum over supersets.
+
+
+def _tables(families: Sequence[_Family]) -> tuple[Array, Index]:
+    totals = np.zeros((len(families), max(len(family.total) for family in families)))
+    bits = np.zeros((len(families), len(families)), np.intp)
+    for node, family in enumerate(families):
+        totals[node, : len(family.total)] = family.total
+        bits[node, family.candidates] = 1 << np.arange(len(family.candidates))
+    return totals, bits
+
+
+def _candidates(moments: Moments, known: Knowledge, weight: float) -> list[list[int]]:
+    """The parents that each node may have: all that are allowed, or else the most promising.
+
+    Those are its best predictors among all nodes, then among its predecessors in pilot runs. The
+    pilots have a fixed seed, so that every seed samples the same posterior.
+    """
+    allowed = [np.flatnonzero(column).tolist() for column in known.allowed.T]
+    if max(map(len, allowed)) <= CANDIDATES:
+        return allowed
+    gram = moments.regular / moments.rows[0], moments.faulty / moments.rows[1]
+    worth = 0.5 * weight * np.array(moments.rows)
+    cost, rng = parent_cost(moments, weight), np.random.default_rng(0)
+    spread = np.sqrt(moments.variance)
+    # Correlation only breaks ties.
+    votes = 1e-3 * np.abs(gram[0]) / np.outer(spread, spread) + 1e6 * known.required
+    for node, pool in enumerate(allowed):
+        for rank, parent in enumerate(_stepwise(gram, worth, 0.3 * cost, node, pool)):
+            votes[parent, node] += 0.5 * 0.9**rank
+            votes[node, parent] += 0.2 * 0.9**rank
+
+    def best(count: int) -> list[list[int]]:
+        count = max(count, known.required.sum(axis=0).max())
+        return [sorted(pool, key=lambda i: -votes[i, j])[:count] for j, pool in enumerate(allowed)]
+
+    for pilot in range(_PILOTS):
+        families = [_family(moments, known, *pair, weight) for pair in enumerate(best(12))]
+        totals, bits = _tables(families)
+        for _ in range(4):
+            order = sample_orders(totals, bits, known.order(), _PILOT_SWEEPS, rng)[0][-1]
+            for place, node in enumerate(order):
+                pool = [parent for parent in order[:place] if known.allowed[parent, node]]
+                chosen = _stepwise(gram, worth, 0.7 * cost, node, pool)
+                votes[chosen, node] += 0.25 * (pilot + 1)
+                votes[node, chosen] += 0.1 * (pilot + 1)
+    return best(CANDIDATES)
+
+
+def _stepwise(
+    grams: Sequence[Array], worth: Array, cost: float, node: int, pool: Sequence[int]
+) -> list[int]:
+    """Forward selection of predictors in both periods, then backward removal, at `cost` each."""
+    members = [*pool, node]
+    whole = np.array([gram[np.ix_(members, members)] for gram in grams])
+    left, chosen = whole.copy(), list[int]()
+    while len(chosen) < min(len(pool), CANDIDATES + 5):
+        variance = np.maximum(np.einsum("pii->pi", left), 1e-14)
+        explained = left[:, -1, :-1] ** 2 / (variance[:, :-1] * variance[:, -1:])
+        gain = -worth @ np.log1p(-np.minimum(explained, 1 - 1e-12))
+        gain[chosen] = -np.inf
+        if gain[new := int(np.argmax(gain))] < cost:
+            break
+        chosen.append(new)
+        left -= left[:, :, new, None] * left[:, None, new] / variance[:, new, None, None]
+    while chosen:
+        precision = np.linalg.inv(whole[:, [*chosen, -1]][:, :, [*chosen, -1]])
+        diagonal = np.einsum("pii->pi", precision)
+        explained = precision[:, -1, :-1] ** 2 / (diagonal[:, :-1] * diagonal[:, -1:])
+        loss = -worth @ np.log1p(-np.minimum(explained, 1 - 1e-12))
+        if loss.min() >= cost:
+            break
+        chosen.pop(int(np.argmin(loss)))
+    return [pool[k] for k in chosen]

@@ -1,0 +1,151 @@
+"""The default's score: a node's mechanism stays, or changes its offset, slopes or noise.
+
+A node is scored on every subset of its candidate parents at once. Bit k of a subset's number says
+whether it holds candidate k.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fdd.causal.moments import BLOCKS, PRIOR_ROWS, Moments
+from fdd.columns import Array
+
+# How much a healthy mechanism may differ between periods, as standard deviations.
+_OFFSET_DRIFT = 0.05  # Of the column's own standard deviation.
+_NOISE_DRIFT = 0.12  # In the logarithm of the residual variance.
+_SLOPE_DRIFT = 0.06  # In residual standard deviations, for one of the parent.
+# Each grows by this for a unit of distance that the conditions moved. Noise in their readings
+# flattens the fitted curves, and many a sensor's noise grows with its reading.
+_DRIFT_WITH_CONDITIONS = 0.1
+# The prior's width for a real change in the logarithm of the residual variance.
+_NOISE_CHANGE = 1.5
+# With more rows than this, edges would be spent on the slightest curvature.
+_MOST_ROWS = 2000
+TARGET_ODDS = 0.05
+
+
+class Scores(NamedTuple):
+    """Log evidence for each subset of parents, if the node's mechanism stayed or changed."""
+
+    stayed: Array
+    changed: Array
+
+
+def row_weight(moments: Moments) -> float:
+    """What a row is worth in choosing parents. All nodes share it, to keep equivalent graphs level."""
+    residuals = np.linalg.inv(moments.regular)
+    steps, squares = np.diag(residuals @ moments.steps @ residuals), np.diag(residuals)
+    rho = float(np.median(_autocorrelation(steps, squares, moments.rows[0])))
+    rows = sum(moments.rows)
+    return min(max((1 - rho**2) / (1 + rho**2), 30 / rows), _MOST_ROWS / rows, 1)
+
+
+def parent_cost(moments: Moments, weight: float) -> float:
+    """Schwarz's price of one coefficient, and prior odds of about two parents a node."""
+    nodes = len(moments.shift)
+    return 0.5 * math.log(1 + weight * sum(moments.rows)) + math.log(max(nodes / 4, 1))
+
+
+def score_subsets(moments: Moments, node: int, candidates: Sequence[int], weight: float) -> Scores:
+    chosen = [*candidates, node]
+    block = np.ix_(chosen, chosen)
+    parents = np.bitwise_count(np.arange(2 ** len(candidates))).astype(float)
+    companions = [moments.steps[block], moments.blocks[block]]
+    regular = _regress(moments.regular[block], moments.shift[chosen], companions)
+    faulty = _regress(moments.faulty[block], moments.shift[chosen])
+    common = _regress((moments.regular + moments.faulty)[block], moments.shift[chosen])
+
+    free = (
+        np.maximum(moments.rows[0] - parents, 1),
+        np.maximum(moments.rows[1] - parents, PRIOR_ROWS),
+    )
+    before, after = regular.squares / free[0], faulty.squares / free[1]
+    both = (regular.squares + faulty.squares) / (free[0] + free[1])
+    fit = -0.5 * weight * (moments.rows[0] * np.log(before) + moments.rows[1] * np.log(after))
+    fit -= parents * parent_cost(moments, weight)
+    fit[parents > max(moments.rows[0] / 4, 1)] -= 1e4
+
+    # Each test counts the rows by the autocorrelation of this very residual.
+    rho = _autocorrelation(regular.companions[0], regular.squares, moments.rows[0])
+    sampling = 1 / free[0] + 1 / free[1]
+    inflated = sampling * (1 + rho**2) / (1 - rho**2)
+    moved = (_DRIFT_WITH_CONDITIONS * moments.distance) ** 2
+
+    error = 2 * inflated + _NOISE_DRIFT**2 + moved
+    ratio = 0.5 * (free[0] * np.log(both / before) + free[1] * np.log(both / after))
+    noise = -ratio * 2 * sampling / error, -0.5 * np.log1p(_NOISE_CHANGE**2 / error)
+
+    error = inflated + _SLOPE_DRIFT**2 + moved
+    ratio = 0.5 * (free[0] + free[1]) * np.log(common.squares / (regular.squares + faulty.squares))
+    by_chance = 0.5 * parents * inflated / error
+    price = 0.5 * np.log1p(1 / error) + by_chance
+    slopes = by_chance - ratio * sampling / error, np.where(parents > 0, by_chance - price, -np.inf)
+
+    memory = (1 + rho) / (1 - rho)
+    error = memory * (before / moments.rows[0] + np.maximum(after, before) / moments.rows[1])
+    error += both * (memory * (common.leverage + moments.reach**2 / sum(moments.rows)) + moved)
+    # What the regular period's parts differ by, beyond chance, does not average out.
+    wander = regular.companions[1] - 2 * before * memory * BLOCKS / moments.rows[0]
+    error += 4 * np.maximum(wander, 0) + _OFFSET_DRIFT**2 * moments.variance[node]
+    width = moments.variance[node] + 9 * error
+    offset = _student(common.shift, error, 30), _student(common.shift, width, 1)
+
+    stayed, changed = _any_of([offset, slopes, noise])
+    return Scores(fit + stayed, fit + changed)
+
+
+def _any_of(tests: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:
+    """From each aspect's log evidence (stayed, changed): that all stayed, and that some changed."""
+    stayed, changed = tests[0]
+    for same, different in tests[1:]:
+        changed = np.logaddexp(changed + np.logaddexp(same, different), stayed + different)
+        stayed = stayed + same
+    return stayed, changed - math.log(len(tests))
+
+
+def _student(x: Array, scale_squared: Array, freedom: float) -> Array:
+    """The logarithm of Student's density."""
+    constant = math.lgamma((freedom + 1) / 2) - math.lgamma(freedom / 2)
+    spread = freedom * scale_squared
+    return constant - 0.5 * np.log(math.pi * spread) - (freedom + 1) / 2 * np.log1p(x**2 / spread)
+
+
+def _autocorrelation(steps: Array, squares: Array, rows: float) -> Array:
+    """At lag 1, from the Durbin-Watson ratio, with Kendall's correction for a short series."""
+    rho = 1 - steps / (2 * squares)
+    return np.clip(rho + (1 + 3 * rho) / rows, 0, max(1 - 2 / rows, 0))
+
+
+class _Residuals(NamedTuple):
+    """For each subset: the sum of squares, the shift that the parents leave unexplained, the
+    leverage of their own shift, and each companion matrix's quadratic form."""
+
+    squares: Array
+    shift: Array
+    leverage: Array
+    companions: list[Array]
+
+
+def _regress(gram: Array, shift: Array, companions: Sequence[Array] = ()) -> _Residuals:
+    """Regress the last column on every subset of the others, by Gaussian elimination.
+
+    Each column in turn is either skipped or eliminated, which doubles the last axis.
+    """
+    least = 1e-13 * np.diag(gram)
+    gram, shift, leverage = gram[..., None], shift[:, None], np.zeros(1)
+    forms = [matrix[..., None] for matrix in companions]
+    for smallest in least[:-1]:
+        pivot = np.maximum(gram[0, 0], smallest)
+        slope, rest = gram[1:, 0] / pivot, gram[1:, 1:]
+        gram = np.concatenate([rest, rest - slope[:, None] * gram[0, 1:]], axis=-1)
+        leverage = np.concatenate([leverage, leverage + shift[0] ** 2 / pivot])
+        shift = np.concatenate([shift[1:], shift[1:] - slope * shift[0]], axis=-1)
+        for k, form in enumerate(forms):
+            cross = slope[:, None] * (form[0, 1:] - 0.5 * form[0, 0] * slope)
+            swept = form[1:, 1:] - cross - cross.swapaxes(0, 1)
+            forms[k] = np.concatenate([form[1:, 1:], swept], axis=-1)
+    squares = np.maximum(gram[0, 0], least[-1])
+    return _Residuals(squares, shift[0], leverage, [form[0, 0] for form in forms])
