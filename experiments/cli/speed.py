@@ -16,16 +16,21 @@ def speed(
     out: options.OutFolder = None,
     as_json: options.Json = False,
 ) -> None:
-    """Time the simulator beside TESPy, which the 'speed' extra installs."""
+    """Time the simulator beside TESPy (the 'speed' extra), and the DAG sampler beside NumPy."""
+    import pandas as pd
+
     from experiments.cli.terminal import finish, print_json, progress
     from experiments.files import check_folder, default_folder, write_results
-    from experiments.speed.timing import measure, speed_page
+    from experiments.speed.timing import measure, measure_samplers, speed_page
 
     out = out or default_folder("speed")
     check_folder(out, ["report.html", "results.csv"])
     table = measure(points, peer_points, memory, progress)
-    page = speed_page(table)
-    write_results(out, {"points": points, "peer_points": peer_points}, table, page)
+    samplers = measure_samplers(progress)
+    page = speed_page(table, samplers)
+    both = pd.concat([table, samplers], ignore_index=True)
+    write_results(out, {"points": points, "peer_points": peer_points}, both, page)
     content = finish(page, out, as_json)
     if as_json:
-        print_json(content | {"timings": table.to_dict("records")})
+        tables = {"timings": table.to_dict("records"), "samplers": samplers.to_dict("records")}
+        print_json(content | tables)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-Kind = Literal["hard", "mean", "coefficient", "noise", "none"]
+Kind = Literal["hard", "mean", "coefficient", "reversal", "noise", "none"]
 
 
 class Problem(NamedTuple):
@@ -22,11 +22,13 @@ def linear_problem(
     rows: tuple[int, int] = (900, 600),
     autocorrelation: float = 0.0,
     parents: float = 1.5,
+    strength: float = 1.0,
 ) -> Problem:
     """A graph with so many `parents` a node on average, and slopes of ±(0.4 to 1).
 
-    Three nodes that have parents lose them, shift by one or two deviations of their noise, have
-    one slope reversed, or have their noise doubled.
+    Three nodes that have parents lose them, shift by 1 to 2 deviations of their noise, have one
+    slope moved by 0.5 to 1 or reversed, or have their noise doubled. `strength` scales the shifts
+    and the moves.
     """
 
     def signed(low: float, high: float, *shape: int) -> np.ndarray:
@@ -40,8 +42,12 @@ def linear_problem(
         if kind == "hard":
             new_slopes[:, node] = 0
         elif kind == "mean":
-            offset[node] = noise[node] * signed(1, 2)
+            offset[node] = strength * noise[node] * signed(1, 2)
         elif kind == "coefficient":
+            new_slopes[rng.choice(np.flatnonzero(present[:, node])), node] += strength * signed(
+                0.5, 1
+            )
+        elif kind == "reversal":
             new_slopes[rng.choice(np.flatnonzero(present[:, node])), node] *= -1
         else:
             new_noise[node] *= 2

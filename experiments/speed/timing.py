@@ -18,6 +18,7 @@ from experiments.config.plan import make_plans
 from experiments.datasets import write_dataset
 from experiments.files import Progress, silent
 from experiments.report.page import Grid, Page
+from experiments.speed.sampler import sampler_grid, time_samplers
 from orcsim import InputError, load_plant, solve
 from orcsim.datasets.conditions import Conditions
 from orcsim.resources import shipped
@@ -116,7 +117,13 @@ def measure(points: int, peer_points: int, memory: bool, progress: Progress) -> 
     return table.assign(times_faster=table["seconds_per_point"][0] / table["seconds_per_point"])
 
 
-def speed_page(table: pd.DataFrame) -> Page:
+def measure_samplers(progress: Progress) -> pd.DataFrame:
+    with progress(1) as advance:
+        advance("DAG samplers")
+        return time_samplers(_fastest)
+
+
+def speed_page(table: pd.DataFrame, samplers: pd.DataFrame) -> Page:
     rows = [
         [
             row["solver"],
@@ -139,6 +146,7 @@ def speed_page(table: pd.DataFrame) -> Page:
     ratio = table[table["solver"] == "orcsim"].groupby("plant")["times_faster"].first()
     answer = (
         f"Against TESPy on the lumped plant, a point takes 1/{ratio[LUMPED]:,.0f} of the time on "
-        f"the lumped plant and 1/{ratio[PLATE]:,.0f} on the plate plant."
+        f"the lumped plant and 1/{ratio[PLATE]:,.0f} on the plate plant. The DAG sampler runs "
+        f"{samplers['times_faster'][1]:,.0f} times as fast as a plain NumPy one."
     )
-    return Page("Speed", answer, [Grid(header, rows, caption, labels=2)])
+    return Page("Speed", answer, [Grid(header, rows, caption, labels=2), sampler_grid(samplers)])

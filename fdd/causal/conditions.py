@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from sklearn.preprocessing import PolynomialFeatures
@@ -10,22 +11,36 @@ from fdd.causal.knowledge import Mask
 from fdd.columns import Array
 
 _MAX_DEGREE, _MAX_TERMS, _ROWS_A_TERM = 3, 150, 5
-# In standard deviations, judged from the central 90 % of a period's rows.
-_SPIKE = 7.0
+_SPIKE = 7.0  # Standard deviations.
 
 
 @dataclass(frozen=True)
 class Adjusted:
     """Readings less the conditions' effect, and how far the conditions moved between periods.
 
-    Both distances are Mahalanobis: `distance` in the conditions, `reach` in the fitted terms.
+    `spent` is the degrees of freedom that the fit took from each period. Both distances are
+    Mahalanobis: `distance` in the conditions, `reach` in the fitted terms.
     """
 
     values: Array
     faulty: Mask
-    terms: int = 0
+    spent: tuple[float, float] = (0.0, 0.0)
     distance: float = 0.0
     reach: float = 0.0
+
+
+class _Fit(NamedTuple):
+    """One degree's fit. `step` is how far the terms' means moved between the periods."""
+
+    cost: Array
+    left: Array
+    centred: Array
+    inverse: Array
+    step: Array
+
+    @property
+    def distance(self) -> float:
+        return math.sqrt(len(self.left) * max(self.step @ self.inverse @ self.step, 0))
 
 
 def adjust(values: Array, conditions: Array, faulty: Mask) -> Adjusted:
@@ -35,7 +50,7 @@ def adjust(values: Array, conditions: Array, faulty: Mask) -> Adjusted:
     """
     if not conditions.shape[1]:
         return Adjusted(values, faulty)
-    within, fits = _within(values, faulty), []
+    within, fits = _within(values, faulty), list[_Fit]()
     standard = (conditions - conditions.mean(axis=0)) / conditions.std(axis=0)
     for degree in range(1, _MAX_DEGREE + 1):
         count = math.comb(conditions.shape[1] + degree, degree) - 1
@@ -48,14 +63,20 @@ def adjust(values: Array, conditions: Array, faulty: Mask) -> Adjusted:
         slopes = inverse @ (centred.T @ within)
         step = terms[faulty].mean(axis=0) - terms[~faulty].mean(axis=0)
         misfit = np.log(np.mean((within - centred @ slopes) ** 2, axis=0) + 1e-300)
-        # Akaike's criterion, for the column that gains most: all share a degree, or linear
-        # relations between them would not survive.
+        # A degree must earn its terms in some column. All share one, or linear relations between
+        # them would not survive.
         cost = misfit + 3 * count / max(len(terms) - count - 2, 1)
-        if fits and (fits[-1][0] - cost).max() < 0.02:
+        if fits and (fits[-1].cost - cost).max() < 0.02:
             continue
-        fits.append((cost, values - terms @ slopes, count, len(terms) * step @ inverse @ step))
-    _, left, count, reach = fits[-1]
-    return Adjusted(left, faulty, count, math.sqrt(fits[0][3]), math.sqrt(reach))
+        fits.append(_Fit(cost, values - terms @ slopes, centred, inverse, step))
+    _, left, centred, inverse, _ = fits[-1]
+    spent = [float(np.sum(centred[rows] @ inverse * centred[rows])) for rows in (~faulty, faulty)]
+    # A fault bends the curves too. A second fit keeps that out of the regular rows.
+    if np.sum(~faulty) > 3 * len(inverse):
+        bend, _, rank, _ = np.linalg.lstsq(centred[~faulty], left[~faulty], rcond=1e-9)
+        left[~faulty] -= centred[~faulty] @ bend
+        spent[0] = float(rank)
+    return Adjusted(left, faulty, (spent[0], spent[1]), fits[0].distance, fits[-1].distance)
 
 
 def without_spikes(values: Array, conditions: Array, faulty: Mask, notes: list[str]) -> Adjusted:
@@ -75,6 +96,11 @@ def without_spikes(values: Array, conditions: Array, faulty: Mask, notes: list[s
             "with spikes."
         )
     return adjusted
+
+
+def central_spread(values: Array) -> Array:
+    """Each column's standard deviation, judged from its central 90 % as if it were normal."""
+    return np.quantile(np.abs(values - np.median(values, axis=0)), 0.9, axis=0) / 1.645
 
 
 def _within(values: Array, faulty: Mask) -> Array:
@@ -97,7 +123,7 @@ def _spikes(values: Array, faulty: Mask) -> Mask:
     found = np.zeros(len(values), bool)
     for rows in (~faulty, faulty):
         away = np.abs(values[rows] - np.median(values[rows], axis=0))
-        spread = np.quantile(away, 0.9, axis=0) / 1.645
+        spread = central_spread(values[rows])
         # A column that mostly holds one value has no spread to judge by.
         spikes = ((away > _SPIKE * spread) & (spread > 1e-6 * away.max(axis=0))).any(axis=1)
         found[rows] = spikes & (spikes.mean() < 0.25) & (rows.sum() >= 20)

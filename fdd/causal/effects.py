@@ -20,14 +20,22 @@ class Change(NamedTuple):
     size: float
 
 
-def describe(moments: Moments, node: int, parents: Sequence[tuple[list[int], float]]) -> Change:
-    """Average over parent sets with their weights. The kind is the largest part of the effect."""
+def describe(
+    moments: Moments, node: int, parents: Sequence[tuple[list[int], float]], raw_variance: float
+) -> Change:
+    """Average over parent sets with their weights. The kind is the largest part of the effect.
+
+    `raw_variance` is the regular period's, with the conditions' effect still in it.
+    """
+    # By the adjusted variance alone the most precise sensor would come first, and by the raw one a
+    # change of noise would outweigh any offset.
+    yardstick = (moments.variance[node] * max(raw_variance, moments.variance[node])) ** 0.5
     sets, weights = zip(*parents, strict=True)
     measures = np.average([_measure(moments, node, chosen) for chosen in sets], 0, weights)
     offset, slopes, before, after, explained, expected = measures
     parts = {
-        "offset": 0.5 * offset**2 / moments.variance[node],
-        "coefficient": 0.5 * slopes / moments.variance[node],
+        "offset": 0.5 * offset**2 / yardstick,
+        "coefficient": 0.5 * slopes / yardstick,
         "noise": 0.5 * (after / before - 1 - np.log(after / before)),
     }
     sizes = {"offset": offset, "coefficient": slopes**0.5, "noise": after**0.5 - before**0.5}

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator
 
-from fdd.causal.conditions import adjust, without_spikes
+from fdd.causal.conditions import adjust, central_spread, without_spikes
 from fdd.causal.effects import describe
 from fdd.causal.hard import HardModel, hard_posterior
 from fdd.causal.knowledge import Edge, gather
@@ -137,7 +137,8 @@ class InterventionFinder(BaseEstimator):
         self, regimes: Regimes, moments: Moments, posterior: Posterior, scale: Array
     ) -> None:
         nodes, columns = pd.Index(regimes.nodes, name="sensor"), regimes.columns
-        changes = [describe(moments, *pair) for pair in enumerate(posterior.parents)]
+        raw = (central_spread(regimes.values[~regimes.faulty]) / scale) ** 2
+        changes = [describe(moments, j, sets, raw[j]) for j, sets in enumerate(posterior.parents)]
         suspects = pd.DataFrame(changes, nodes)
         suspects.insert(0, "probability", posterior.targets.mean(axis=0))
         suspects["size"] *= scale

@@ -36,8 +36,7 @@ class Moments:
         before, after = adjusted.values[~adjusted.faulty], adjusted.values[adjusted.faulty]
         shift = after.mean(axis=0) - before.mean(axis=0)
         before, after = before - before.mean(axis=0), after - after.mean(axis=0)
-        unspent = max(1 - adjusted.terms / len(adjusted.values), 0.2)
-        rows = unspent * (len(before) - 1), unspent * (len(after) - 1)
+        rows = [max(len(part) - 1 - adjusted.spent[k], 1) for k, part in enumerate((before, after))]
         floor = _FLOOR * np.eye(len(shift))
         regular = before.T @ before + rows[0] * floor
         faulty = after.T @ after + rows[1] * floor + PRIOR_ROWS * regular / rows[0]

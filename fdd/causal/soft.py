@@ -16,7 +16,7 @@ from fdd.columns import Array
 # How much a healthy mechanism may differ between periods, as standard deviations.
 _OFFSET_DRIFT = 0.05  # Of the column's own standard deviation.
 _NOISE_DRIFT = 0.12  # In the logarithm of the residual variance.
-_SLOPE_DRIFT = 0.06  # In residual standard deviations, for one of the parent.
+_SLOPE_DRIFT = 0.04  # In residual standard deviations, for one of the parent.
 # Each grows by this for a unit of distance that the conditions moved. Noise in their readings
 # flattens the fitted curves, and many a sensor's noise grows with its reading.
 _DRIFT_WITH_CONDITIONS = 0.1
