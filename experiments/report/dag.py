@@ -1,0 +1,118 @@
+"""A directed graph in layers, with its nodes coloured by their probability of a fault."""
+
+from collections.abc import Hashable, Sequence
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from statistics import mean
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.cm import ScalarMappable
+from matplotlib.figure import Figure
+from matplotlib.patches import FancyArrowPatch
+
+from experiments.report.drawing import picture, short
+from experiments.report.page import Picture
+
+Edge = tuple[Hashable, Hashable]
+# Nodes with no edge stand in rows of so many, under the rest.
+_LONE_A_ROW = 8
+_INK = "#667079"
+
+
+def graph(probability: pd.Series, edges: Sequence[Edge], most: int = 30) -> Picture:
+    """Of a larger graph, only the `most` likeliest nodes are drawn."""
+    nodes = list(probability.nlargest(most).index)
+    edges = [edge for edge in edges if edge[0] in nodes and edge[1] in nodes]
+    layers, routes = _layout(nodes, edges)
+    place = {
+        item: ((k + 0.5) / len(layer), -depth)
+        for depth, layer in enumerate(layers)
+        for k, item in enumerate(layer)
+    }
+    colours = colormaps["Oranges"]
+
+    def draw(figure: Figure) -> None:
+        axes, boxes = figure.subplots(), {}
+        for node in nodes:
+            chance = probability[node]
+            box = {"boxstyle": "round,pad=0.35", "fc": colours(chance), "ec": _INK}
+            style = {"ha": "center", "va": "center", "size": 9, "bbox": box}
+            ink = "white" if chance > 0.6 else "black"
+            label = axes.text(*place[node], f"{short(node, 16)}\n{chance:.2f}", style, color=ink)
+            boxes[node] = label.get_bbox_patch()
+        for route in routes:
+            for start, end in pairwise(route):
+                # An arrow is drawn after the labels, so that their boxes have a size to stop at.
+                arrow = FancyArrowPatch(
+                    place[start],
+                    place[end],
+                    arrowstyle="-|>" if end in boxes else "-",
+                    patchA=boxes.get(start),
+                    patchB=boxes.get(end),
+                    shrinkA=0,
+                    shrinkB=0,
+                    mutation_scale=13,
+                    color=_INK,
+                    zorder=4,
+                )
+                axes.add_patch(arrow)
+        axes.set(xlim=(0, 1), ylim=(0.5 - len(layers), 0.5))
+        axes.set_axis_off()
+        scale = ScalarMappable(cmap=colours)
+        figure.colorbar(scale, ax=axes, label="Probability of a fault", shrink=0.6, fraction=0.03)
+
+    caption = "The selected edges, and each variable's probability of intervention."
+    caption += f" Only the {most} likeliest are drawn." * (len(probability) > most)
+    width = max(10, 0.8 * max(map(len, layers)))
+    return picture(caption, draw, (width, max(0.95 * len(layers), 2.8)))
+
+
+def _layout(
+    nodes: Sequence[Hashable], edges: Sequence[Edge]
+) -> tuple[list[list[Hashable]], list[list[Hashable]]]:
+    """Layers from parents down to children, and each edge's route through them (Sugiyama).
+
+    A long edge has a waypoint in every layer that it crosses, so that it passes behind no node.
+    """
+    joined = [node for node in nodes if any(node in edge for edge in edges)]
+    depth = _depths(joined, edges)
+    layers: list[list[Hashable]] = [
+        [node for node in joined if depth[node] == level] for level in sorted(set(depth.values()))
+    ]
+    routes = []
+    for parent, child in edges:
+        step = 1 if depth[child] >= depth[parent] else -1
+        levels = range(depth[parent] + step, depth[child], step)
+        waypoints = [object() for _ in levels]
+        for level, waypoint in zip(levels, waypoints, strict=True):
+            layers[level].append(waypoint)
+        routes.append([parent, *waypoints, child])
+    links = [pair for route in routes for pair in pairwise(route)]
+    links += [(end, start) for start, end in links]
+    for sweep in range(8):  # Fewer lines cross if each item is near its neighbours' mean.
+        for fixed, layer in pairwise(layers[:: 1 - 2 * (sweep % 2)]):
+            at = dict(zip(fixed, np.linspace(0, 1, len(fixed) + 2)[1:], strict=False))
+            wish = {
+                item: mean(
+                    [at[b] for a, b in links if a == item and b in at] or [(k + 0.5) / len(layer)]
+                )
+                for k, item in enumerate(layer)
+            }
+            layer.sort(key=wish.__getitem__)
+    lone = [node for node in nodes if node not in joined]
+    return layers + [lone[k : k + _LONE_A_ROW] for k in range(0, len(lone), _LONE_A_ROW)], routes
+
+
+def _depths(nodes: Sequence[Hashable], edges: Sequence[Edge]) -> dict[Hashable, int]:
+    """The longest path to each node. Edges that were selected one by one can form a cycle."""
+    parents = {node: [parent for parent, child in edges if child == node] for node in nodes}
+    try:
+        order = list(TopologicalSorter(parents).static_order())
+    except CycleError as error:
+        return _depths(nodes, [edge for edge in edges if edge != tuple(error.args[1][:2])])
+    depth: dict[Hashable, int] = {}
+    for node in order:
+        depth[node] = 1 + max((depth[parent] for parent in parents[node]), default=-1)
+    return depth
