@@ -20,7 +20,7 @@ from orcsim.spec import Spec
 # The paper clusters on the temperatures of source and sink, and on the flow.
 _CLUSTERED = ["T_hf_su", "T_cf_su", "m_hf"]
 _POWER = "W_exp"
-# Tukey's far fences about a day's running median drop spikes, and keep a fault's plateau.
+# Tukey's far fences about a day's running quartiles drop spikes, and keep a fault's plateau.
 _FENCE, _WINDOW = 3.0, 86_400
 
 
@@ -44,7 +44,7 @@ def reproduce(plan: Plan, progress: Progress) -> Reproduction:
             blocks.append(block.readings)
             advance("history")
         running = pipeline.drop_shutdowns(pd.concat(blocks).set_index("time"), _POWER)
-        clean = pipeline.drop_outliers(running, _FENCE, max(round(_WINDOW / timeline.step), 5))
+        clean = pipeline.drop_outliers(running, _FENCE, max(round(_WINDOW / timeline.step), 12))
         days = pipeline.daily_means(clean)
         onset, end = timeline.times(pd.Series(timeline.span(fault)).to_numpy())
         regular, faulty = days[days.index < onset], days[(days.index >= onset) & (days.index < end)]

@@ -52,7 +52,7 @@ class Study:
 
 
 def table_three(study: Study) -> pd.DataFrame:
-    """The paper's variables, then any other sensor that the filter kept or the default ranks high."""
+    """The paper's variables, then the default's first suspects and the filter's survivors."""
     paper, suspects = study.paper.target_probability_, study.default.suspects_
     rows = [(name, value, sensor) for name, (value, sensor) in PUBLISHED.items()]
     named = {sensor for _, _, sensor in rows}
@@ -98,12 +98,13 @@ def paper_page(study: Study) -> Page:
     preparation = (
         f"Shutdowns are dropped, then {percent(study.outlier_share, 1)} of the rows as outliers "
         f"(the paper: about 5 %), which leaves {len(study.regular)} regular and "
-        f"{len(study.faulty)} faulty days. Outliers are judged against a day's running median, as "
+        f"{len(study.faulty)} faulty days. Outliers are judged against a day's running quartiles, as "
         "fences about the whole history would remove the fault itself."
     )
+    silhouette = clusters.scores["silhouette"][clusters.chosen]
     clustering = (
         f"The elbow is at {clusters.elbow} clusters. Near it, {clusters.chosen} have the best "
-        f"silhouette, {clusters.scores['silhouette'][clusters.chosen]:.2f}; the paper has 7 and 0.41."
+        f"silhouette, {silhouette:.2f}; the paper has 7 and 0.41."
     )
     units = {name: QUANTITIES[name].unit for name in sensors}
     traces = {}
@@ -126,7 +127,7 @@ def paper_page(study: Study) -> Page:
             "Our default",
             [
                 causal.suspects_grid(default.suspects_, units),
-                graph(default.suspects_["probability"], default.edges_),
+                graph(default.suspects_["probability"], default.edges_, most=8),
             ],
         ),
     ]

@@ -65,7 +65,7 @@ def edge_heat_map(probability: pd.DataFrame) -> Picture:
 
 
 def suspects_grid(suspects: pd.DataFrame, units: Mapping[str, str], most: int = 10) -> Grid:
-    """The first rows of `InterventionFinder.suspects_`. SI `units` become those that people read."""
+    """The first rows of `InterventionFinder.suspects_`. SI `units` are shown as K, bar or kW."""
     rows: list[Row] = []
     for name, row in suspects.head(most).iterrows():
         unit = units.get(name, "")

@@ -23,7 +23,7 @@ _INK = "#667079"
 
 def graph(probability: pd.Series, edges: Sequence[Edge], most: int = 30) -> Picture:
     """Of a larger graph, only the `most` likeliest nodes are drawn."""
-    nodes = list(probability.nlargest(most).index)
+    nodes = list(probability.sort_values(ascending=False, kind="stable").index[:most])
     edges = [edge for edge in edges if edge[0] in nodes and edge[1] in nodes]
     layers, routes = _layout(nodes, edges)
     place = {

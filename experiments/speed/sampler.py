@@ -61,7 +61,7 @@ def plain_sampler(
             graph, moves = proposal, new_moves
             scores = [new.get(node, old) for node, old in enumerate(scores)]
 
-        j, count = rng.integers(nodes), int(target.sum())
+        j, count = int(rng.integers(nodes)), int(target.sum())
         flipped, new_count = score(graph, j, not target[j]), count + (-1 if target[j] else 1)
         prior = betaln(a + new_count, b + nodes - new_count) - betaln(a + count, b + nodes - count)
         if math.log(rng.random()) < flipped - scores[j] + prior:

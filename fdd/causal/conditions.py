@@ -35,12 +35,12 @@ class _Fit(NamedTuple):
     cost: Array
     left: Array
     centred: Array
-    inverse: Array
+    inverse: np.ndarray
     step: Array
 
     @property
     def distance(self) -> float:
-        return math.sqrt(len(self.left) * max(self.step @ self.inverse @ self.step, 0))
+        return math.sqrt(len(self.left) * abs(float(self.step @ self.inverse @ self.step)))
 
 
 def adjust(values: Array, conditions: Array, faulty: Mask) -> Adjusted:
@@ -51,7 +51,7 @@ def adjust(values: Array, conditions: Array, faulty: Mask) -> Adjusted:
     if not conditions.shape[1]:
         return Adjusted(values, faulty)
     within, fits = _within(values, faulty), list[_Fit]()
-    standard = (conditions - conditions.mean(axis=0)) / conditions.std(axis=0)
+    standard = (conditions - conditions.mean(axis=0)) / np.maximum(conditions.std(axis=0), 1e-300)
     for degree in range(1, _MAX_DEGREE + 1):
         count = math.comb(conditions.shape[1] + degree, degree) - 1
         if degree > 1 and count > min(len(values) / _ROWS_A_TERM, _MAX_TERMS):
@@ -79,23 +79,21 @@ def adjust(values: Array, conditions: Array, faulty: Mask) -> Adjusted:
     return Adjusted(left, faulty, (spent[0], spent[1]), fits[0].distance, fits[-1].distance)
 
 
-def without_spikes(values: Array, conditions: Array, faulty: Mask, notes: list[str]) -> Adjusted:
-    """`adjust`, on the rows in which no reading lies far from the rest of its own period."""
+def without_spikes(values: Array, conditions: Array, faulty: Mask, notes: list[str]) -> Mask:
+    """The rows in which no reading lies far from what the rest of its own period suggests."""
     kept = ~_spikes(np.column_stack([values, conditions]), faulty)
-    adjusted = adjust(values[kept], conditions[kept], faulty[kept])
     for _ in range(2):  # Large spikes bend the fit, and so hide small ones.
-        spikes = _spikes(adjusted.values, adjusted.faulty)
-        spikes |= _spikes(_unexplained(adjusted.values, adjusted.faulty), adjusted.faulty)
+        left = adjust(values[kept], conditions[kept], faulty[kept]).values
+        spikes = _spikes(np.hstack([left, _unexplained(left, faulty[kept])]), faulty[kept])
         if not spikes.any():
             break
         kept[np.flatnonzero(kept)[spikes]] = False
-        adjusted = adjust(values[kept], conditions[kept], faulty[kept])
     if not kept.all():
         notes.append(
             f"Left out {np.sum(~kept & ~faulty)} regular and {np.sum(~kept & faulty)} faulty rows "
             "with spikes."
         )
-    return adjusted
+    return kept
 
 
 def central_spread(values: Array) -> Array:
@@ -112,7 +110,7 @@ def _unexplained(values: Array, faulty: Mask) -> Array:
     """Up to a factor, what the other columns do not explain of each."""
     left = _within(values, faulty)
     for rows in (~faulty, faulty):
-        part = left[rows] / (left[rows].std(axis=0) + 1e-12)
+        part = left[rows] / np.maximum(left[rows].std(axis=0), 1e-300)
         ridge = 1e-6 * len(part) * np.eye(part.shape[1])
         enough = len(part) > _ROWS_A_TERM * part.shape[1]
         left[rows] = part @ np.linalg.inv(part.T @ part + ridge) if enough else 0

@@ -92,20 +92,20 @@ class InterventionFinder(BaseEstimator):
         if both := [name for name in inputs if name in conditions]:
             raise InputError(f"'{both[0]}' is both a condition and an input. Choose one role.")
         notes: list[str] = []
-        regimes = prepare(regular, faulty, conditions, notes)
+        regimes = prepare(regular, faulty, conditions, inputs, notes)
         statements = self.required_edges, self.forbidden_edges, self.target_odds or {}
         known = gather(regimes.nodes, regimes.columns, inputs, *statements, notes)
-        values, scale = _standardised(regimes.values)
-        rng = np.random.default_rng(self.random_state)
-        run = self.iterations or _ITERATIONS[self.method], self.chains, rng
-
         if self.method == "soft":
-            adjusted = without_spikes(values, regimes.conditions, regimes.faulty, notes)
-            moments = Moments.of(adjusted)
+            kept = without_spikes(regimes.values, regimes.conditions, regimes.faulty, notes)
+            regimes = regimes.only(kept)
+        values, scale = _standardised(regimes.values)
+        adjusted = adjust(values, regimes.conditions, regimes.faulty)
+        moments, rng = Moments.of(adjusted), np.random.default_rng(self.random_state)
+        run = self.iterations or _ITERATIONS[self.method], self.chains, rng
+        if self.method == "soft":
             posterior = soft_posterior(moments, known, *run)
         else:
-            adjusted = adjust(values, regimes.conditions, regimes.faulty)
-            moments, values = Moments.of(adjusted), _standardised(adjusted.values)[0]
+            values = _standardised(adjusted.values)[0]
             model = HardModel.of(values[~regimes.faulty], values[regimes.faulty])
             posterior = hard_posterior(model, known, self.edge_prior, self.target_prior, *run)
         if adjusted.distance > _FAR:
@@ -160,7 +160,9 @@ class InterventionFinder(BaseEstimator):
         self.chain_spread_ = float(spread.max())
         self.chains_agree_ = self.chain_spread_ <= _AGREEMENT
         if not self.chains_agree_:
-            disputed = ", ".join(str(nodes[j]) for j in np.flatnonzero(spread > _AGREEMENT))
+            disputed = ", ".join(
+                str(nodes[j]) for j in np.flatnonzero(spread > _AGREEMENT).tolist()
+            )
             self.notes_.append(
                 f"The {len(targets)} chains disagree on {disputed}, by up to {spread.max():.2f} in "
                 "probability. Raise iterations, or require edges that you know."

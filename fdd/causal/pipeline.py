@@ -22,13 +22,12 @@ def drop_outliers(
 ) -> pd.DataFrame:
     """The rows with no number more than `fence` interquartile ranges beyond its quartiles.
 
-    Over a whole history, a large fault can itself lie beyond the fences. With `window`, readings
-    are judged by their distance from the running median of so many rows, which keeps it.
+    Over a whole history, a large fault can itself lie beyond the fences. With `window`, the
+    quartiles are those of so many rows around each, which keeps it.
     """
     numbers = table.select_dtypes("number")
-    if window:
-        numbers = numbers - numbers.rolling(window, center=True, min_periods=1).median()
-    low, high = numbers.quantile(0.25), numbers.quantile(0.75)
+    around = numbers.rolling(window, center=True, min_periods=1) if window else numbers
+    low, high = around.quantile(0.25), around.quantile(0.75)
     margin = (fence * (high - low)).where(high > low, np.inf)
     return table[~((numbers < low - margin) | (numbers > high + margin)).any(axis=1)]
 

@@ -13,13 +13,14 @@ MAX_COLUMNS = 128
 MIN_ROWS = 5
 # A column that others give to within this share of its variance is calculated from them.
 _COLLINEAR = 1e-11
+_SENTINEL = 1e20
 
 
 @dataclass(frozen=True)
 class Regimes:
     """Complete rows of the graph's `nodes` and of the conditions, the regular ones first.
 
-    Nodes are sorted by name, so that nothing depends on the order of the user's `columns`.
+    Inputs come first, then names decide, so nothing depends on the order of the user's `columns`.
     """
 
     columns: list[Hashable]
@@ -28,9 +29,17 @@ class Regimes:
     conditions: Array
     faulty: np.ndarray
 
+    def only(self, rows: np.ndarray) -> "Regimes":
+        parts = self.values[rows], self.conditions[rows], self.faulty[rows]
+        return Regimes(self.columns, self.nodes, *parts)
+
 
 def prepare(
-    regular: object, faulty: object, conditions: Sequence[Hashable], notes: list[str]
+    regular: object,
+    faulty: object,
+    conditions: Sequence[Hashable],
+    inputs: Sequence[Hashable],
+    notes: list[str],
 ) -> Regimes:
     tables = [_table(regular, "regular"), _table(faulty, "faulty")]
     columns = list(dict.fromkeys([*tables[0], *tables[1]]))
@@ -45,7 +54,7 @@ def prepare(
             "of one part of the plant."
         )
     _note(notes, "Set aside, as only one period has them", set(columns) - set(shared))
-    shared.sort(key=lambda name: (len(str(name)), str(name)))
+    shared.sort(key=lambda name: (name not in inputs, len(str(name)), str(name)))
     numbers = [table[shared].apply(_numbers) for table in tables]
     table, is_faulty = _complete(numbers, conditions, notes)
 
@@ -83,17 +92,19 @@ def _table(given: object, period: str) -> pd.DataFrame:
         raise InputError(
             f"The {period} period has {len(table)} rows, and needs {MIN_ROWS} or more. Widen it."
         )
+    if isinstance(table.index, pd.DatetimeIndex):
+        table = table.sort_index(kind="stable")
     return table.reset_index(drop=True)
 
 
 def _numbers(column: pd.Series) -> pd.Series:
-    """A column as floats, with NaN for words, times and infinities."""
+    """A column as floats, with NaN for words, times, infinities and loggers' codes for them."""
     if column.dtype.kind in "mMc":
         return pd.Series(np.nan, column.index)
     if column.dtype.kind not in "fiub":
         column = pd.to_numeric(column.astype(str), errors="coerce")
     values = column.astype(float)
-    return values.where(np.isfinite(values))
+    return values.where(values.abs() < _SENTINEL)
 
 
 def _complete(

@@ -9,7 +9,7 @@ from fdd.errors import InputError
 def selected(probability: ArrayLike, fdr: float | None = None) -> NDArray[np.bool_]:
     """Which probabilities reach 0.5; or the most whose expected false discovery rate is ≤ `fdr`.
 
-    That rate is the mean of 1 − probability over the chosen. Ties are chosen together or not at all.
+    That rate is the mean of 1 − probability over the chosen. Ties stand or fall together.
     """
     values = np.asarray(probability, dtype=float)
     if fdr is None:

@@ -35,8 +35,8 @@ class Scores(NamedTuple):
 
 
 def row_weight(moments: Moments) -> float:
-    """What a row is worth in choosing parents. All nodes share it, to keep equivalent graphs level."""
-    residuals = np.linalg.inv(moments.regular)
+    """What a row is worth in choosing parents: the same for all, so equivalent graphs tie."""
+    residuals = np.linalg.inv(moments.regular).astype(float)
     steps, squares = np.diag(residuals @ moments.steps @ residuals), np.diag(residuals)
     rho = float(np.median(_autocorrelation(steps, squares, moments.rows[0])))
     rows = sum(moments.rows)
