@@ -18,6 +18,7 @@ from fdd.causal.posterior import Posterior
 from fdd.causal.regimes import Regimes, prepare
 from fdd.causal.search import soft_posterior
 from fdd.causal.selection import selected
+from fdd.causal.soft import typical_memory
 from fdd.columns import Array
 from fdd.errors import InputError
 
@@ -26,6 +27,7 @@ _ITERATIONS = {"soft": 1500, "paper": 1_000_000}
 _AGREEMENT = 0.25
 # Beyond this distance, the periods' conditions hardly overlap.
 _FAR = 10
+_FEW_ROWS = 20
 
 
 class ChainsDisagree(UserWarning):
@@ -108,12 +110,7 @@ class InterventionFinder(BaseEstimator):
             values = _standardised(adjusted.values)[0]
             model = HardModel.of(values[~regimes.faulty], values[regimes.faulty])
             posterior = hard_posterior(model, known, self.edge_prior, self.target_prior, *run)
-        if adjusted.distance > _FAR:
-            notes.append(
-                "The conditions of the two periods hardly overlap, so a fault may pass for their "
-                "effect. Choose periods of similar weather and load."
-            )
-        self.notes_ = notes
+        self.notes_ = notes + _cautions(moments)
         self._summarise(regimes, moments, posterior, scale)
         self._compare_chains(regimes.nodes, posterior.targets)
         return self
@@ -168,6 +165,22 @@ class InterventionFinder(BaseEstimator):
                 "probability. Raise iterations, or require edges that you know."
             )
             warnings.warn(self.notes_[-1], ChainsDisagree, stacklevel=3)
+
+
+def _cautions(moments: Moments) -> list[str]:
+    notes, memory = [], typical_memory(moments)
+    if moments.distance > _FAR:
+        notes.append(
+            "The conditions of the two periods hardly overlap, so a fault may pass for their "
+            "effect. Choose periods of similar weather and load."
+        )
+    if memory > 3 and moments.rows[0] / memory < _FEW_ROWS:
+        notes.append(
+            "The regular period varies so slowly that it is worth only about "
+            f"{max(moments.rows[0] / memory, 1):.0f} independent rows, and drift may be flagged. "
+            "Give a longer one."
+        )
+    return notes
 
 
 def _names(given: Sequence[Hashable] | None) -> list[Hashable]:

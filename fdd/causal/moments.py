@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.fft import dct
 
 from fdd.causal.conditions import Adjusted
 from fdd.columns import Array
 
-BLOCKS = 6
+_WAVES = 20, 5
 # The faulty period's covariance leans on the regular one by so many rows, so that it has full rank.
 PRIOR_ROWS = 1.0
 # No variance is taken for less than this share of the column's over both periods.
@@ -18,15 +19,17 @@ _FLOOR = 1e-9
 class Moments:
     """Sums of squares and products about each period's own mean, and the `shift` of the means.
 
-    `steps` is the same sum for the regular period's differences from row to row, and `blocks` is
-    the covariance of the means of its `BLOCKS` consecutive parts. `rows` counts degrees of freedom.
+    Three more matrices describe the regular period's memory: `steps` sums the products of its
+    differences from row to row, and `slow` and `slowest` are its mean power in the longest cosine
+    waves. `rows` counts degrees of freedom.
     """
 
     rows: tuple[float, float]
     regular: Array
     faulty: Array
     steps: Array
-    blocks: Array
+    slow: Array
+    slowest: Array
     shift: Array
     distance: float
     reach: float
@@ -41,15 +44,15 @@ class Moments:
         regular = before.T @ before + rows[0] * floor
         faulty = after.T @ after + rows[1] * floor + PRIOR_ROWS * regular / rows[0]
         steps = np.diff(before, axis=0)
-        means = np.array(
-            [part.mean(axis=0) for part in np.array_split(before, min(BLOCKS, len(before)))]
-        )
+        waves = dct(before, norm="ortho", axis=0)[1:]
+        slow, slowest = (waves[:k].T @ waves[:k] / len(waves[:k]) for k in _WAVES)
         return cls(
             (rows[0], rows[1] + PRIOR_ROWS),
             regular,
             faulty,
             steps.T @ steps + 2 * rows[0] * floor,
-            means.T @ means / (len(means) - 1),
+            slow,
+            slowest,
             shift,
             adjusted.distance,
             adjusted.reach,

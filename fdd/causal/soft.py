@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdd.causal.moments import BLOCKS, PRIOR_ROWS, Moments
+from fdd.causal.moments import PRIOR_ROWS, Moments
 from fdd.columns import Array
 
 # How much a healthy mechanism may differ between periods, as standard deviations.
@@ -20,6 +20,8 @@ _SLOPE_DRIFT = 0.04  # In residual standard deviations, for one of the parent.
 # Each grows by this for a unit of distance that the conditions moved. Noise in their readings
 # flattens the fitted curves, and many a sensor's noise grows with its reading.
 _DRIFT_WITH_CONDITIONS = 0.1
+# A steady ramp's shift between equal periods, squared, over its excess power a row.
+_DRIFT_GAIN = 120
 # The prior's width for a real change in the logarithm of the residual variance.
 _NOISE_CHANGE = 1.5
 # With more rows than this, edges would be spent on the slightest curvature.
@@ -34,13 +36,19 @@ class Scores(NamedTuple):
     changed: Array
 
 
+def typical_memory(moments: Moments) -> float:
+    """How many rows are worth an independent one, for the median column given all the others."""
+    residuals = np.linalg.inv(moments.regular).astype(float)
+    matrices = moments.steps, moments.slow, moments.slowest
+    forms = [np.diag(residuals @ matrix @ residuals) for matrix in matrices]
+    return float(np.median(_memory(np.diag(residuals), forms, moments.rows[0], np.zeros(1))))
+
+
 def row_weight(moments: Moments) -> float:
     """What a row is worth in choosing parents: the same for all, so equivalent graphs tie."""
-    residuals = np.linalg.inv(moments.regular).astype(float)
-    steps, squares = np.diag(residuals @ moments.steps @ residuals), np.diag(residuals)
-    rho = float(np.median(_autocorrelation(steps, squares, moments.rows[0])))
+    memory = typical_memory(moments)
     rows = sum(moments.rows)
-    return min(max((1 - rho**2) / (1 + rho**2), 30 / rows), _MOST_ROWS / rows, 1)
+    return min(max(2 / (memory + 1 / memory), 30 / rows), _MOST_ROWS / rows, 1)
 
 
 def parent_cost(moments: Moments, weight: float) -> float:
@@ -53,7 +61,7 @@ def score_subsets(moments: Moments, node: int, candidates: Sequence[int], weight
     chosen = [*candidates, node]
     block = np.ix_(chosen, chosen)
     parents = np.bitwise_count(np.arange(2 ** len(candidates))).astype(float)
-    companions = [moments.steps[block], moments.blocks[block]]
+    companions = [moments.steps[block], moments.slow[block], moments.slowest[block]]
     regular = _regress(moments.regular[block], moments.shift[chosen], companions)
     faulty = _regress(moments.faulty[block], moments.shift[chosen])
     common = _regress((moments.regular + moments.faulty)[block], moments.shift[chosen])
@@ -69,9 +77,9 @@ def score_subsets(moments: Moments, node: int, candidates: Sequence[int], weight
     fit[parents > max(moments.rows[0] / 4, 1)] -= 1e4
 
     # Each test counts the rows by the autocorrelation of this very residual.
-    rho = _autocorrelation(regular.companions[0], regular.squares, moments.rows[0])
+    memory = _memory(regular.squares, regular.companions, moments.rows[0], parents)
     sampling = 1 / free[0] + 1 / free[1]
-    inflated = sampling * (1 + rho**2) / (1 - rho**2)
+    inflated = sampling * (memory + 1 / memory) / 2
     moved = (_DRIFT_WITH_CONDITIONS * moments.distance) ** 2
 
     error = 2 * inflated + _NOISE_DRIFT**2 + moved
@@ -84,12 +92,11 @@ def score_subsets(moments: Moments, node: int, candidates: Sequence[int], weight
     price = 0.5 * np.log1p(1 / error) + by_chance
     slopes = by_chance - ratio * sampling / error, np.where(parents > 0, by_chance - price, -np.inf)
 
-    memory = (1 + rho) / (1 - rho)
     error = memory * (before / moments.rows[0] + np.maximum(after, before) / moments.rows[1])
     error += both * (memory * (common.leverage + moments.reach**2 / sum(moments.rows)) + moved)
-    # What the regular period's parts differ by, beyond chance, does not average out.
-    wander = regular.companions[1] - 2 * before * memory * BLOCKS / moments.rows[0]
-    error += 4 * np.maximum(wander, 0) + _OFFSET_DRIFT**2 * moments.variance[node]
+    # Power that still rises towards the longest waves is drift, which does not average out.
+    drift = np.maximum(regular.companions[2] - 2 * np.maximum(regular.companions[1], before), 0)
+    error += _DRIFT_GAIN * drift / moments.rows[0] + _OFFSET_DRIFT**2 * moments.variance[node]
     width = moments.variance[node] + 9 * error
     offset = _student(common.shift, error, 30), _student(common.shift, width, 1)
 
@@ -113,10 +120,18 @@ def _student(x: Array, scale_squared: Array, freedom: float) -> Array:
     return constant - 0.5 * np.log(math.pi * spread) - (freedom + 1) / 2 * np.log1p(x**2 / spread)
 
 
-def _autocorrelation(steps: Array, squares: Array, rows: float) -> Array:
-    """At lag 1, from the Durbin-Watson ratio, with Kendall's correction for a short series."""
-    rho = 1 - steps / (2 * squares)
-    return np.clip(rho + (1 + 3 * rho) / rows, 0, max(1 - 2 / rows, 0))
+def _memory(squares: Array, forms: Sequence[Array], rows: float, parents: Array) -> Array:
+    """How many rows of a residual are worth one independent row, for its mean.
+
+    For products of two such series it is about half as many. The lag-1 autocorrelation tells,
+    unless white noise hides a slow wander: then the power in long waves does.
+    """
+    steps, slow, slowest = forms
+    rho = np.clip(1 - steps / (2 * squares), 0, 1)
+    # A short series understates it, the more so with each regressor. Add a standard error too.
+    rho += (1 + (3 + 2 * parents) * rho) / rows + rho * np.sqrt((1 - rho**2) / rows)
+    rho = np.clip(rho, 0, max(1 - 2 / rows, 0))
+    return np.maximum((1 + rho) / (1 - rho), np.maximum(slow, slowest / 1.5) * rows / squares)
 
 
 class _Residuals(NamedTuple):

@@ -103,6 +103,22 @@ def test_autocorrelation_and_steady_drift_raise_few_flags(autocorrelation, drift
     assert np.mean(flags) <= 0.3
 
 
+def test_a_slow_wander_under_white_noise_raises_few_flags():
+    flags = []
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        periods = linear_problem("none", rng, 10, autocorrelation=0.97)[:2]
+        flags.append(len(quick().fit(*(t + rng.normal(size=t.shape) for t in periods)).targets_))
+    assert np.mean(flags) <= 0.5
+
+
+def test_periods_that_cannot_be_compared_get_a_caution():
+    regular, faulty, _ = linear_problem("none", np.random.default_rng(0), 4, (100, 100), 0.95)
+    notes = " ".join(quick(["load"]).fit(regular.assign(load=1), faulty.assign(load=2)).notes_)
+    assert "hardly overlap" in notes
+    assert "independent rows" in notes
+
+
 def test_a_curved_response_to_the_season_is_no_fault_but_an_offset_on_it_is():
     rng = np.random.default_rng(0)
 
