@@ -10,7 +10,11 @@ from sklearn.preprocessing import PolynomialFeatures
 from fdd.causal.knowledge import Mask
 from fdd.columns import Array
 
-_MAX_DEGREE, _MAX_TERMS, _ROWS_A_TERM = 3, 150, 5
+# The most terms that each degree above the first may have.
+_MOST_TERMS = {2: 150, 3: 150, 4: 60, 5: 60}
+_ROWS_A_TERM = 5
+# The polynomial is trusted to this share of the effect that it removes.
+_MISFIT = 0.01
 _SPIKE = 7.0  # Standard deviations.
 
 
@@ -18,7 +22,8 @@ _SPIKE = 7.0  # Standard deviations.
 class Adjusted:
     """Readings less the conditions' effect, and how far the conditions moved between periods.
 
-    `spent` is the degrees of freedom that the fit took from each period. Both distances are
+    `spent` is the degrees of freedom that the fit took from each period, and `misfit` the variance
+    below which each column's residual may be the polynomial's own error. Both distances are
     Mahalanobis: `distance` in the conditions, `reach` in the fitted terms.
     """
 
@@ -27,6 +32,7 @@ class Adjusted:
     spent: tuple[float, float] = (0.0, 0.0)
     distance: float = 0.0
     reach: float = 0.0
+    misfit: Array | float = 0.0
 
 
 class _Fit(NamedTuple):
@@ -52,9 +58,9 @@ def adjust(values: Array, conditions: Array, faulty: Mask) -> Adjusted:
         return Adjusted(values, faulty)
     within, fits = _within(values, faulty), list[_Fit]()
     standard = (conditions - conditions.mean(axis=0)) / np.maximum(conditions.std(axis=0), 1e-300)
-    for degree in range(1, _MAX_DEGREE + 1):
+    for degree in (1, *_MOST_TERMS):
         count = math.comb(conditions.shape[1] + degree, degree) - 1
-        if degree > 1 and count > min(len(values) / _ROWS_A_TERM, _MAX_TERMS):
+        if degree > 1 and count > min(len(values) / _ROWS_A_TERM, _MOST_TERMS[degree]):
             break
         polynomial = PolynomialFeatures(degree, include_bias=False)
         terms = polynomial.set_output(transform="default").fit_transform(standard)
@@ -62,21 +68,22 @@ def adjust(values: Array, conditions: Array, faulty: Mask) -> Adjusted:
         inverse = np.linalg.inv(centred.T @ centred + 1e-8 * len(terms) * np.eye(count))
         slopes = inverse @ (centred.T @ within)
         step = terms[faulty].mean(axis=0) - terms[~faulty].mean(axis=0)
-        misfit = np.log(np.mean((within - centred @ slopes) ** 2, axis=0) + 1e-300)
+        error = np.log(np.mean((within - centred @ slopes) ** 2, axis=0) + 1e-300)
         # A degree must earn its terms in some column. All share one, or linear relations between
         # them would not survive.
-        cost = misfit + 3 * count / max(len(terms) - count - 2, 1)
+        cost = error + 3 * count / max(len(terms) - count - 2, 1)
         if fits and (fits[-1].cost - cost).max() < 0.02:
             continue
         fits.append(_Fit(cost, values - terms @ slopes, centred, inverse, step))
     _, left, centred, inverse, _ = fits[-1]
     spent = [float(np.sum(centred[rows] @ inverse * centred[rows])) for rows in (~faulty, faulty)]
+    misfit = _MISFIT**2 * np.var(values - left, axis=0)
     # A fault bends the curves too. A second fit keeps that out of the regular rows.
     if np.sum(~faulty) > 3 * len(inverse):
         bend, _, rank, _ = np.linalg.lstsq(centred[~faulty], left[~faulty], rcond=1e-9)
         left[~faulty] -= centred[~faulty] @ bend
         spent[0] = float(rank)
-    return Adjusted(left, faulty, (spent[0], spent[1]), fits[0].distance, fits[-1].distance)
+    return Adjusted(left, faulty, (spent[0], spent[1]), fits[0].distance, fits[-1].distance, misfit)
 
 
 def without_spikes(values: Array, conditions: Array, faulty: Mask, notes: list[str]) -> Mask:

@@ -40,12 +40,12 @@ class Moments:
         shift = after.mean(axis=0) - before.mean(axis=0)
         before, after = before - before.mean(axis=0), after - after.mean(axis=0)
         rows = [max(len(part) - 1 - adjusted.spent[k], 1) for k, part in enumerate((before, after))]
-        floor = _FLOOR * np.eye(len(shift))
+        floor = (_FLOOR + adjusted.misfit) * np.eye(len(shift))
         regular = before.T @ before + rows[0] * floor
         faulty = after.T @ after + rows[1] * floor + PRIOR_ROWS * regular / rows[0]
         steps = np.diff(before, axis=0)
         waves = dct(before, norm="ortho", axis=0)[1:]
-        slow, slowest = (waves[:k].T @ waves[:k] / len(waves[:k]) for k in _WAVES)
+        slow, slowest = (waves[:k].T @ waves[:k] / len(waves[:k]) + floor for k in _WAVES)
         return cls(
             (rows[0], rows[1] + PRIOR_ROWS),
             regular,

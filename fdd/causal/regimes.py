@@ -72,7 +72,7 @@ def prepare(
     values = table[nodes].to_numpy()
     for rows, period in ((~is_faulty, "regular"), (is_faulty, "faulty")):
         still = [name for name, moves in zip(nodes, varies(values[rows]), strict=True) if not moves]
-        _note(notes, f"Constant in the {period} period, which counts as a change", still)
+        _note(notes, f"Constant in the {period} period", still)
         if rows.sum() <= len(nodes):
             notes.append(
                 f"The {period} period has only {rows.sum()} rows for {len(nodes)} variables, so "
