@@ -81,7 +81,8 @@ def histories(*overrides):
 
 
 def size():
-    for nodes in (4, 16, 50, 128):  # The first compiles the sampler.
+    InterventionFinder().fit(*linear_problem("none", np.random.default_rng(0), 4)[:2])  # Compiles.
+    for nodes in (16, 50, 128):
         regular, faulty, targets = linear_problem("mean", np.random.default_rng(0), nodes)
         start = time.process_time()
         found = InterventionFinder().fit(regular, faulty)

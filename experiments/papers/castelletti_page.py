@@ -32,6 +32,10 @@ PUBLISHED = {
     "ξ1": (0.0, None),
     "ξ2": (0.46, None),
 }
+_STUCK = (
+    "Single-edge moves leave each chain near one graph, so that pipeline's probabilities are "
+    "largely shares of chains, and Figure 8 may hold cycles."
+)
 _FIGURE_3 = ("W_exp", "p_ev_ex", "T_hf_su", "T_cf_su")
 
 
@@ -93,6 +97,7 @@ def paper_page(study: Study) -> Page:
         f"A month has {months[before].mean():.1f} best-quartile days before the fault and "
         f"{months[~before].mean():.1f} with it; the paper has almost none with it.",
         *[f"The paper's pipeline: {note}" for note in paper.notes_],
+        *[_STUCK] * (not paper.chains_agree_),
         *[f"Our default: {note}" for note in default.notes_],
     ]
     preparation = (
@@ -127,7 +132,8 @@ def paper_page(study: Study) -> Page:
             "Our default",
             [
                 causal.suspects_grid(default.suspects_, units),
-                graph(default.suspects_["probability"], default.edges_, most=8),
+                "The graph among its first eight suspects:",
+                graph(default.suspects_["probability"].head(8), default.edges_),
             ],
         ),
     ]
