@@ -103,7 +103,7 @@ def paper_page(study: Study) -> Page:
     preparation = (
         f"Shutdowns are dropped, then {percent(study.outlier_share, 1)} of the rows as outliers "
         f"(the paper: about 5 %), which leaves {len(study.regular)} regular and "
-        f"{len(study.faulty)} faulty days. Outliers are judged against a day's running quartiles, as "
+        f"{len(study.faulty)} faulty days. Outliers are judged by a day's running quartiles, as "
         "fences about the whole history would remove the fault itself."
     )
     silhouette = clusters.scores["silhouette"][clusters.chosen]

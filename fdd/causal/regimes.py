@@ -69,13 +69,13 @@ def prepare(
             "No column is left to diagnose: each is a condition, constant, text or mostly empty. "
             "Give readings that vary."
         )
-    values = table[nodes].to_numpy()
+    values, variables = table[nodes].to_numpy(), len(nodes) + len(drivers)
     for rows, period in ((~is_faulty, "regular"), (is_faulty, "faulty")):
         still = [name for name, moves in zip(nodes, varies(values[rows]), strict=True) if not moves]
         _note(notes, f"Constant in the {period} period", still)
-        if rows.sum() <= len(nodes):
+        if rows.sum() <= variables:
             notes.append(
-                f"The {period} period has only {rows.sum()} rows for {len(nodes)} variables, so "
+                f"The {period} period has only {rows.sum()} rows for {variables} variables, so "
                 "the graph is uncertain and only large changes can show."
             )
     return Regimes(columns, nodes, values, table[drivers].to_numpy(), is_faulty)
@@ -85,6 +85,8 @@ def _table(given: object, period: str) -> pd.DataFrame:
     if not isinstance(given, pd.DataFrame) and np.ndim(given) != 2:  # type: ignore[arg-type]
         raise InputError(f"The {period} period is no table. Give a DataFrame, a column a sensor.")
     table = pd.DataFrame(given)
+    if table.columns.nlevels > 1:
+        raise InputError(f"The {period} period has several header rows. Give each column one name.")
     if table.columns.has_duplicates:
         name = table.columns[table.columns.duplicated()][0]
         raise InputError(f"The {period} period has two columns named '{name}'. Rename one.")
@@ -110,7 +112,7 @@ def _numbers(column: pd.Series) -> pd.Series:
 def _complete(
     tables: list[pd.DataFrame], conditions: Sequence[Hashable], notes: list[str]
 ) -> tuple[pd.DataFrame, np.ndarray]:
-    """Both periods' complete rows. The emptiest columns go first, until half the rows are whole."""
+    """Both periods' complete rows. The emptiest columns go first, until enough rows are whole."""
     tables = [
         table.dropna(how="all") if table.notna().any(axis=None) else table for table in tables
     ]
@@ -122,8 +124,11 @@ def _complete(
             )
     kept = list(empty.index)
     for name in empty.sort_values(ascending=False, kind="stable").index:
-        whole = min(table[kept].notna().all(axis=1).mean() for table in tables)
-        if empty[name] > 0.5 or (whole < 0.5 and empty[name] > 0.1):
+        scarce = any(
+            table[kept].notna().all(axis=1).sum() < min(len(table) / 2, 4 * len(kept))
+            for table in tables
+        )
+        if empty[name] > 0.5 or (scarce and empty[name] > 0.1):
             kept = [other for other in kept if other != name or other in conditions]
     _note(notes, "Set aside as text, or as too often missing", set(empty.index) - set(kept))
     complete = [table[kept].dropna() for table in tables]

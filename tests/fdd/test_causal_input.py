@@ -108,6 +108,7 @@ def test_bad_settings_name_their_cure(periods, settings, message):
         (lambda t: t.add_prefix("new_"), "no column in common"),
         (lambda t: t.set_axis(["a", "a", "c"], axis=1), "two columns named 'a'"),
         (lambda t: t["a"], "no table"),
+        (lambda t: pd.concat({"rig": t}, axis=1), "several header rows"),
         (lambda t: t * np.nan, "text or"),
     ],
 )
