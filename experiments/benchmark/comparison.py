@@ -6,7 +6,7 @@ import traceback
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import cycle
 from typing import Any, Literal
@@ -80,7 +80,7 @@ def compare(comparison: Comparison, advance: Callable[[str], None]) -> None:
             split_notes.update(dict.fromkeys([*split.notes, *_idle_columns(split.train.readings)]))
             for rows in (split.train, split.test, *split.sources.values()):
                 digest.update(rows.readings.to_numpy().tobytes() + "\0".join(rows.labels).encode())
-            if len(comparison.relief) < _RELIEF_SPLITS:
+            if len(comparison.relief) < _RELIEF_SPLITS and not task.context.periods:
                 readings = split.train.readings
                 weights = relief_weights(readings.to_numpy(), split.train.labels)
                 comparison.relief.append(pd.Series(weights, readings.columns))
@@ -141,7 +141,12 @@ def _attempt(entrant: Entrant, context: Context, split: Split | None) -> Outcome
     with warnings.catch_warnings(record=True) as caught:
         try:
             method = build_method(entrant, context, split.seed if split else 0)
-            if split:
+            if split and context.periods:
+                first_row = replace(split, test=split.test[:1])
+                outcome.parts.append(
+                    _with_truth(first_row, method.suspects(split, context.healthy_label))
+                )
+            elif split:
                 outcome.parts.append(_with_truth(split, method.verdicts(split)))
         except fdd.Declined as reason:
             outcome.state, outcome.reason = "declined", str(reason)

@@ -21,8 +21,10 @@ _LACKING = {
     "healthy_label": "It needs to know which class is healthy. Name it with --healthy.",
     "conditions": "It needs the operating conditions. Name their columns with --conditions.",
     "time_order": "It needs rows in time order. In a table, name each row's run with --group.",
+    "periods": "It compares two periods of a history. Use task=histories.",
     "labelled_faults": "It needs labelled faults, and the training rows hold one class.",
 }
+SUSPECTS = ["suspect_1", "suspect_2", "suspect_3"]
 _SOURCES = ("measured", "simulated", "blended")
 
 
@@ -65,6 +67,27 @@ class Method:
             raise ValueError(f"it gave {len(found)} verdicts for {len(test)} rows")
         return found.assign(verdict=found["verdict"].astype(str))
 
+    def suspects(self, split: Split, healthy: str | None) -> pd.DataFrame:
+        """One row for the whole later period: the first suspects, and the `verdict`.
+
+        That is the first suspect if an alarm is raised. A diagnoser of single rows raises one if it
+        calls most of them faulty, and its suspects are the faults that it names most often.
+        """
+        if "periods" in self.requirements:
+            self.features.fit(split.train.readings, split.train.labels)
+            found = self.diagnoser.fit(
+                *(self._table(rows.readings) for rows in (split.train, split.test))
+            )
+            ranking, alarm = list(found.ranking_), len(found.targets_) > 0
+        else:
+            votes = self.verdicts(split)["verdict"].value_counts(normalize=True)
+            ranking, alarm = (
+                list(votes.index.drop(healthy, errors="ignore")),
+                votes.get(healthy, 0) < 0.5,
+            )
+        first = dict(zip(SUSPECTS, [*map(str, ranking), "", "", ""], strict=False))
+        return pd.DataFrame([{"verdict": first[SUSPECTS[0]] if alarm else healthy} | first])
+
     def _table(self, readings: pd.DataFrame) -> pd.DataFrame:
         values = self.features.transform(readings)
         return pd.DataFrame(values, readings.index, self.features.get_feature_names_out())
@@ -89,9 +112,10 @@ def build_method(entrant: Entrant, context: Context, seed: int) -> Method:
     if context.conditions and "conditions" in parameters(entrant.diagnoser_node):
         parts.append(Columns(context.conditions))
     diagnoser = build(entrant.diagnoser_node, known)
-    for thing, verb in [(diagnoser, "predict"), *((part, "transform") for part in parts)]:
+    needs = as_list(entrant.diagnoser_node.get("_requires_", []))
+    judges = [] if "periods" in needs else [(diagnoser, "predict")]
+    for thing, verb in [*judges, *((part, "transform") for part in parts)]:
         if not (hasattr(thing, "fit") and hasattr(thing, verb)):
             raise InputError(f"{type(thing).__name__} needs the methods fit and {verb}. Add them.")
-    needs = as_list(entrant.diagnoser_node.get("_requires_", []))
     most = None if "time_order" in needs else context.max_training_rows
     return Method(Union(parts), diagnoser, needs, source, most)

@@ -25,7 +25,7 @@ from orcsim.status import OPERATING
 FALSE_ALARMS, POWER = 0.05, 0.9
 # So many standard deviations part two states well enough for one row to give those rates.
 CLEAR = float(ndtri(1 - FALSE_ALARMS) + ndtri(POWER))
-_SEVERITIES = np.r_[0, np.geomspace(1e-4, 0.5, 120)]
+_SEVERITIES: Array = np.r_[0, np.geomspace(1e-4, 0.5, 120)]
 _ROWS, _STEP = 1000, 1e-4
 
 

@@ -18,7 +18,7 @@ FILES = ("report.html", "results.csv", "predictions.parquet", "ceiling.csv")
 def recorded_config(comparison: Comparison) -> dict[str, Any]:
     """The configuration, less what this kind of task does not read."""
     task, unused = comparison.plan.settings.task, ["dataset"]
-    if task.kind != "simulated" and not getattr(task, "simulated", None):
+    if task.kind in ("table", "turbine") and not getattr(task, "simulated", None):
         unused += ["plant", "instruments", "properties"]
     config = {key: value for key, value in comparison.plan.config.items() if key not in unused}
     return config | {"data_hash": comparison.data_hash}

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from experiments.benchmark.comparison import Comparison, Outcome
+from experiments.benchmark.contest import SUSPECTS
 from experiments.benchmark.task import Task
 from experiments.wording import percent
 from fdd.metrics import score_in_time, score_severities, score_verdicts
@@ -51,6 +52,8 @@ def _batches(predictions: pd.DataFrame) -> Any:
 
 def _scores(rows: pd.DataFrame, task: Task) -> dict[str, float]:
     healthy, truth, verdicts = task.context.healthy_label, rows["label"], rows["verdict"]
+    if task.context.periods:
+        return _scores_of_suspects(rows, task)
     scores = score_verdicts(truth, verdicts, healthy)
     if task.components:
         true, named = truth.replace(task.components), verdicts.replace(task.components)
@@ -61,6 +64,19 @@ def _scores(rows: pd.DataFrame, task: Task) -> dict[str, float]:
         sized = rows[truth == verdicts].dropna(subset=["severity", "estimate"])
         if len(sized):
             scores |= score_severities(*(sized[n] for n in ("severity", "estimate", "low", "high")))
+    return scores
+
+
+def _scores_of_suspects(rows: pd.DataFrame, task: Task) -> dict[str, float]:
+    """A suspect, be it a sensor or a fault, is right if it lies in the faulty component."""
+    healthy, truth = task.context.healthy_label, rows["label"]
+    placed = rows[["verdict", *SUSPECTS]].replace(task.components)
+    right = placed.eq(truth.replace(task.components), axis=0)
+    scores = score_verdicts(truth, truth.where(right["verdict"], rows["verdict"]), healthy)
+    hits = {"first_suspect": right[SUSPECTS[0]], "first_three": right[SUSPECTS].any(axis=1)}
+    for metric, hit in hits.items():
+        by_fault = hit[truth != healthy].groupby(truth).mean()
+        scores |= {metric: by_fault.mean()} | by_fault.add_prefix(f"{metric}/").to_dict()
     return scores
 
 

@@ -26,6 +26,8 @@ class Context:
     faults: list[str] = field(default_factory=list)
     plant_parameters: list[str] = field(default_factory=list)
     time_order: bool = False
+    # Whether the training and test rows are two periods, which get one verdict together.
+    periods: bool = False
     # Long runs are thinned to this, once their features have been taken.
     max_training_rows: int | None = None
 
@@ -82,7 +84,7 @@ class Task(Protocol):
     # What was trained on and tested on, in a sentence or two.
     description: str
     split_count: int
-    # The component that each faulty class lies in, where that is known.
+    # The component that each faulty class, or suspect sensor, lies in, where that is known.
     components: dict[str, str]
 
     def splits(self) -> Iterator[Split]: ...

@@ -8,7 +8,7 @@ from experiments.cli import options
 
 
 def reproduce(
-    paper: Annotated[str, Argument(help="hernandez, khorasgani, or all.")],
+    paper: Annotated[str, Argument(help="hernandez, khorasgani, castelletti, or all.")],
     overrides: options.Overrides = None,
     out: options.OutFolder = None,
     as_json: options.Json = False,

@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 from typer import Exit
 
 from experiments.benchmark.comparison import compare, prepare
+from experiments.benchmark.histories import Histories
 from experiments.benchmark.labelled_table import TableRequest
 from experiments.benchmark.measured import Measurements
 from experiments.benchmark.records import FILES, as_run, write_study
@@ -17,7 +18,7 @@ from experiments.benchmark.task import Task
 from experiments.benchmark.turbine import WindTurbine
 from experiments.cli.terminal import finish, print_json, progress, say
 from experiments.config.plan import Plan
-from experiments.config.settings import TableTask, TurbineTask
+from experiments.config.settings import HistoryTask, TableTask, TurbineTask
 from experiments.files import check_folder, default_folder, holds_results
 from experiments.report.study import cautions, study_page
 from orcsim import InputError
@@ -33,6 +34,8 @@ def _task(plan: Plan, request: TableRequest | None) -> Task:
         raise InputError(f"task={plan.task} simulates its own rows. Leave it out, or --data.")
     if isinstance(spec, TurbineTask):
         return WindTurbine(plan.task, plan.settings, spec)
+    if isinstance(spec, HistoryTask):
+        return Histories(plan.task, plan.settings, spec)
     return Simulation(plan.task, plan.settings, spec)
 
 

@@ -9,9 +9,9 @@ from orcsim import Plant
 from orcsim.datasets.as_built import AsBuilt
 from orcsim.datasets.campaign import Campaign
 from orcsim.datasets.conditions import Conditions
-from orcsim.datasets.timeline import Timeline
+from orcsim.datasets.timeline import Moment, Timeline
 from orcsim.errors import InputError
-from orcsim.faults import FaultClass, Severity
+from orcsim.faults import FaultClass, FaultName, Severity
 from orcsim.fluids import Properties
 from orcsim.instruments import Instruments
 from orcsim.spec import Spec, by_kind
@@ -90,6 +90,22 @@ class TurbineTask(_Task):
     training_rows: int = Field(ge=100)
 
 
+class HistoryTask(_Task):
+    """`faults` of None are all that the plant can have. Each begins as a step at `onset`."""
+
+    kind: Literal["histories"]
+    history: Timeline
+    onset: Moment
+    faults: Several[FaultName] | None = None
+    severities: Several[Severity]
+
+    @model_validator(mode="after")
+    def _has_two_periods(self) -> Self:
+        if not 0 < self.history.seconds(self.onset) < self.history.length:
+            raise ValueError(f"the onset, {self.onset}, is outside the history. Move it inside.")
+        return self
+
+
 class CampaignDataset(Spec):
     kind: Literal["campaign"] = "campaign"
     labelled: bool = True
@@ -114,7 +130,8 @@ class Settings(Spec):
     plant: Plant
     instruments: Instruments
     task: Annotated[
-        SimulatedTask | TableTask | TurbineTask, by_kind(SimulatedTask, TableTask, TurbineTask)
+        SimulatedTask | TableTask | TurbineTask | HistoryTask,
+        by_kind(SimulatedTask, TableTask, TurbineTask, HistoryTask),
     ]
     dataset: Annotated[CampaignDataset | Timeline, by_kind(CampaignDataset, Timeline)]
     engine: LocalEngine
@@ -125,7 +142,9 @@ class Settings(Spec):
     @property
     def simulated_task(self) -> SimulatedTask:
         if not isinstance(self.task, SimulatedTask):
-            raise InputError("This task simulates no plant. Choose one like task=standard.")
+            raise InputError(
+                "This task draws no independent rows of a plant. Choose one like task=standard."
+            )
         return self.task
 
     def campaign(self, seed: int) -> Campaign:

@@ -45,7 +45,7 @@ def leaderboard_grid(scores: pd.DataFrame) -> Grid:
     spread = f"mean ± standard deviation over {seeds} seeds" if seeds > 1 else "one seed"
     caption = (
         f"Balanced accuracy in per cent{', by test severity' if severities else ''}: {spread}. "
-        "False alarms are the per cent of healthy rows called faulty."
+        "False alarms are the per cent of healthy cases called faulty."
     )
     return Grid(header, rows, caption, labels=len(names))
 

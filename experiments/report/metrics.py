@@ -24,7 +24,7 @@ def alarm_grid(scores: pd.DataFrame, ranking: list[tuple[str, ...]]) -> Grid:
         for key in ranking
     ]
     header = ["Missed" if np.isnan(s) else f"Missed at {percent(s)}" for s in missed.columns]
-    caption = "Per cent of healthy rows called faulty, and of faulty rows called healthy."
+    caption = "Per cent of healthy cases called faulty, and of faulty cases called healthy."
     return Grid(["Diagnoser", "Features", "False alarms", *header], rows, caption, labels=2)
 
 
@@ -65,6 +65,30 @@ def severity_grid(scores: pd.DataFrame) -> Grid:
     return Grid(
         ["Diagnoser", "Features", *(f"at {percent(s)}" for s in error)], rows, caption, labels=2
     )
+
+
+def suspects_grid(scores: pd.DataFrame) -> Grid:
+    """For each fault, how often each entrant's first suspects lie in its component."""
+    entrants = scores["diagnoser"] + " (" + scores["features"] + ")"
+    means = scores.assign(entrant=entrants).pivot_table("value", "metric", "entrant", sort=False)
+    suffixes = [m.removeprefix("first_three") for m in means.index if m.startswith("first_three/")]
+    rows: list[Row] = [
+        [
+            suffix[1:] or "All faults",
+            *(
+                Cell(f"{100 * first:.0f}", f"/ {100 * three:.0f}", first - 1)
+                for first, three in means.loc[
+                    [f"first_suspect{suffix}", f"first_three{suffix}"]
+                ].T.to_numpy()
+            ),
+        ]
+        for suffix in (*suffixes, "")
+    ]
+    caption = (
+        "Per cent of histories in which the first suspect / one of the first three belongs to the "
+        "faulty component, whether or not an alarm was raised."
+    )
+    return Grid(["Fault", *means.columns], rows, caption)
 
 
 def sweep_curves(scores: pd.DataFrame) -> tuple[str, dict[str, pd.DataFrame]] | None:

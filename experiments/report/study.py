@@ -19,7 +19,13 @@ from experiments.config.plan import BASELINE
 from experiments.report.charts import accuracy_by_setting, accuracy_by_severity, weight_bars
 from experiments.report.faults import signature_grid
 from experiments.report.leaderboard import answer, ceiling_line, leaderboard_grid, spread_cell
-from experiments.report.metrics import alarm_grid, severity_grid, sweep_curves, time_grid
+from experiments.report.metrics import (
+    alarm_grid,
+    severity_grid,
+    suspects_grid,
+    sweep_curves,
+    time_grid,
+)
 from experiments.report.page import Block, Cell, Gallery, Grid, Notes, Page, Section
 from experiments.report.plant import cycle_diagram
 from orcsim import InputError
@@ -32,6 +38,8 @@ _MOST_DETAILED = 12
 def study_page(comparisons: Sequence[Comparison], scores: pd.DataFrame) -> Page:
     descriptions = dict.fromkeys(comparison.task.description for comparison in comparisons)
     summary: list[Block] = [leaderboard_grid(scores), *ceiling_line(ceilings(comparisons))]
+    if all(comparison.task.context.periods for comparison in comparisons):
+        summary.append(suspects_grid(scores))
     summary += list(descriptions)[: len(descriptions) == 1]
     summary.append(
         Notes(list(dict.fromkeys(line for c in comparisons for line in cautions(c, scores))))
@@ -69,6 +77,10 @@ def cautions(comparison: Comparison, scores: pd.DataFrame) -> Iterator[str]:
 
 def _details(comparison: Comparison, scores: pd.DataFrame) -> Iterator[tuple[str, list[Block]]]:
     task, ranking = comparison.task, list(leaderboard(scores).index)
+    if task.context.periods:
+        yield "False alarms and missed faults", [alarm_grid(scores, ranking)]
+        yield "First suspects", [_first_suspects(comparison)]
+        return
     by_key = {(o.entrant.diagnoser, o.entrant.features): o for o in comparison.finished}
     outcomes = {key: by_key[key[2:]] for key in ranking}
     if isinstance(task, Simulation) and scores["severity"].nunique() > 1:
@@ -110,6 +122,18 @@ def _plant_details(task: Simulation) -> Iterator[tuple[str, list[Block]]]:
         return
     yield "Signature of each fault", [signature_grid(plant, spec.faults, spec.train.severities[0])]
     yield "The cycle", [diagram]
+
+
+def _first_suspects(comparison: Comparison) -> Grid:
+    commonest = {
+        str(o.entrant): o.predictions.groupby("label", sort=False)["verdict"].agg(
+            lambda v: v.mode()[0]
+        )
+        for o in comparison.finished
+    }
+    rows = [[label, *names] for label, names in pd.DataFrame(commonest).iterrows()]
+    caption = "Each diagnoser's commonest verdict: a sensor, a fault, or healthy."
+    return Grid(["History", *commonest], rows, caption, labels=1 + len(commonest))
 
 
 def _confusion(outcome: Outcome, comparison: Comparison) -> Grid:

@@ -7,6 +7,7 @@ from fdd.diagnosers.majority import Majority
 from fdd.diagnosers.one_class import OneClassSVMs
 from fdd.diagnosers.pca_monitor import PCAMonitor
 from fdd.diagnosers.self_training import SelfTraining
+from fdd.diagnosers.shifts import LargestShift
 from fdd.diagnosers.signature_tests import Cusum, ZTest
 from fdd.diagnosers.svm import SVM, ReliefSVM
 from fdd.diagnosers.twin import Twin
@@ -17,6 +18,7 @@ __all__ = [
     "Cusum",
     "Dynamic",
     "Hybrid",
+    "LargestShift",
     "Majority",
     "OneClassSVMs",
     "PCAMonitor",

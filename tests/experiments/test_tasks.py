@@ -166,3 +166,28 @@ def test_khorasgani_prints_table_4_beside_both_of_ours(orcfdd):
     assert rates.loc["paper"].tolist() == [0.005, 0.067]
     assert (rates.loc["improved"] < rates.loc["paper"]).all()
     assert rates.index.tolist() == ["paper", "literal", "improved"]
+
+
+def test_histories_are_scored_by_the_component_of_their_suspects(orcfdd):
+    task = ["task=histories", "task.faults=[pump_wear,condenser_fouling]", "task.history.step=12h"]
+    names = "diagnoser=[causal,largest_shift,largest_residual,twin,svm]"
+    keys = [LUMPED, names, "task.seeds=1", "tracking.enabled=false", "engine.workers=1"]
+    printed = orcfdd("run", *task, *keys, "--out", "out", "--json").json
+    assert "labelled faults" in printed["declined"]["svm"]
+    verdicts = pd.read_parquet("out/predictions.parquet").pivot(
+        index="label", columns="diagnoser", values="verdict"
+    )
+    assert verdicts.loc["pump_wear", ["causal", "largest_residual", "twin"]].tolist() == [
+        "N_pp",
+        "N_pp",
+        "pump_wear",
+    ]
+    assert set(verdicts.loc["healthy"]) == {"healthy"}
+    for name in ("causal", "twin"):
+        assert scores(name, "first_three")[0.3] == scores(name, "balanced_accuracy")[0.3] == 1
+    assert scores("majority", "first_three")[0.3] == 0
+
+
+def test_a_finder_of_suspects_declines_single_rows(orcfdd, quick):
+    printed = orcfdd("run", *quick, LUMPED, "diagnoser=[causal,lda]", "--json").json
+    assert "task=histories" in printed["declined"]["causal"]
