@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from fdd.columns import Array, Index, Labels, input_names
@@ -21,3 +22,12 @@ class Selector(TransformerMixin, BaseEstimator):
     def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> Labels:
         check_is_fitted(self)
         return input_names(self, input_features)[self.kept_]
+
+
+class LabelledSelector(Selector):
+    """One that chooses by the labels, and cannot do without them."""
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        return tags

@@ -9,11 +9,11 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.decomposition import PCA
 from sklearn.feature_selection import mutual_info_classif
 from sklearn.preprocessing import StandardScaler
-from sklearn.utils import Tags, check_scalar
+from sklearn.utils import check_scalar
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from fdd.columns import Array, Labels, capped_rows, input_names
-from fdd.features.base import Selector
+from fdd.features.base import LabelledSelector
 from fdd.features.relief import ranked
 
 
@@ -44,7 +44,7 @@ class PrincipalComponents(TransformerMixin, BaseEstimator):
         return np.array([f"pc_{n + 1}" for n in range(self.pca_.n_components_)], dtype=object)
 
 
-class MutualInformationTop(Selector):
+class MutualInformationTop(LabelledSelector):
     """Keep the `k` columns that each tell most about the label; see ``weights_`` [nat]."""
 
     def __init__(self, k: int = 6, *, max_rows: int = 5000, random_state: Any = 0) -> None:
@@ -60,8 +60,3 @@ class MutualInformationTop(Selector):
         self.weights_ = mutual_info_classif(values[rows], codes, random_state=self.random_state)
         self.kept_ = ranked(self.weights_, values)[: self.k]
         return self
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.target_tags.required = True
-        return tags

@@ -4,12 +4,12 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.utils import Tags, check_scalar
+from sklearn.utils import check_scalar
 from sklearn.utils.validation import validate_data
 from skrebate import ReliefF
 
 from fdd.columns import Array, Index, Labels, capped_rows, varies
-from fdd.features.base import Selector
+from fdd.features.base import LabelledSelector
 
 
 def relief_weights(
@@ -38,7 +38,7 @@ def ranked(weights: Array, X: Array) -> Index:
     return np.lexsort((-weights, ~varies(X)))
 
 
-class ReliefTop(Selector):
+class ReliefTop(LabelledSelector):
     """Keep the `k` columns to which ReliefF gives the most weight; see ``weights_``.
 
     The weights come from at most `max_rows` rows, sampled by class.
@@ -60,8 +60,3 @@ class ReliefTop(Selector):
         )
         self.kept_ = ranked(self.weights_, values)[: self.k]
         return self
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.target_tags.required = True
-        return tags
