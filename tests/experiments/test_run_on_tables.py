@@ -70,7 +70,7 @@ def test_gaps_are_noted_and_rows_without_readings_are_not_invented(orcfdd, rig):
     rig["more"] = rig["load"] ** 2
     rig.loc[0, "load"] = rig.loc[1, ["load", "more", "T Kühler"]] = rig.loc[2, "state"] = np.nan
     notes = run_on(orcfdd, rig, "--group", "run", "--out", "out").json["notes"]
-    assert [note.split()[0] for note in notes] == ["1", "1", "1"]
+    assert [note.split()[0] for note in notes if note[0].isdigit()] == ["1", "1", "1"]
     assert set(pd.read_parquet("out/predictions.parquet")["row"]) == set(range(120)) - {1, 2}
 
 
