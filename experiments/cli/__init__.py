@@ -1,10 +1,12 @@
 """The ``orcfdd`` command. Heavy libraries are imported only by the commands that need them."""
 
+import pkgutil
 import sys
+from importlib import import_module
 
 import typer
 
-from experiments.cli import calibrate, design, faults, reproduce, run, sensors, simulate, speed, ui
+from experiments.cli import commands
 
 app = typer.Typer(
     help="Fault detection and diagnosis for organic Rankine cycle plants.",
@@ -14,18 +16,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    run.run,
-    simulate.simulate,
-    faults.faults,
-    sensors.sensors,
-    design.design,
-    calibrate.calibrate,
-    reproduce.reproduce,
-    speed.speed,
-    ui.ui,
-):
-    app.command()(command)
+for _module in pkgutil.iter_modules(commands.__path__):
+    app.command()(getattr(import_module(f"{commands.__name__}.{_module.name}"), _module.name))
 
 
 def main() -> None:

@@ -2,11 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
 from experiments.report.page import Page
+
+
+@dataclass(frozen=True)
+class Claim:
+    """What a paper says, beside what we find. All but a reproduced claim need a `reason`."""
+
+    statement: str
+    verdict: Literal["reproduced", "differs", "out of reach"]
+    printed: str = ""
+    ours: str = ""
+    reason: str = ""
 
 
 @dataclass(frozen=True)
@@ -19,3 +30,4 @@ class Reproduction:
     metrics: dict[str, float]
     # The parts of the configuration that the result depends on.
     config_keys: Sequence[str]
+    claims: Sequence[Claim] = ()
