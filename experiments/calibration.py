@@ -5,13 +5,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from experiments.engine import LocalEngine
 from experiments.files import Progress
-from fdd.logs.table import find_column, read_table
+from experiments.tidy import with_units
+from fdd.logs.log import read_wide
+from fdd.logs.names import find_column
 from orcsim import InputError, Plant, load_plant
 from orcsim.calibration import problem as problems
 from orcsim.calibration.fit import Fit, fit
@@ -34,8 +37,7 @@ class Request:
     expander: str | None
     keys: Sequence[str]
     columns: Mapping[str, str]
-    encoding: str | None
-    decimal: str | None
+    reading: Mapping[str, Any]
     seed: int
 
 
@@ -56,10 +58,12 @@ class Calibration:
 
 
 def calibrate(request: Request, progress: Progress) -> Calibration:
-    table = read_table(request.data, encoding=request.encoding, decimal=request.decimal)
+    table = read_wide(request.data, **request.reading)
     notes, headers = table.notes, list(table.rows.columns)
-    chosen = {name: find_column(h, headers, "--column") for name, h in request.columns.items()}
-    points = named_columns(table.rows, chosen, notes)
+    rows = with_units(table.rows, table.units)
+    in_full = dict(zip(headers, rows.columns, strict=True))
+    chosen = {n: in_full[find_column(h, headers, "--column")] for n, h in request.columns.items()}
+    points = named_columns(rows, chosen, notes)
     if "label" in headers and table.rows["label"].nunique() > 1:
         notes.append("The rows have different labels, and were fitted as one state of the plant.")
     given = load_plant(request.plant) if request.plant else None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
 
 # SI unit -> the unit shown, its size, and its zero.
 _SHOWN = {
@@ -29,6 +30,20 @@ def shown(value: float, unit: str) -> tuple[float, str]:
     """An SI value in °C, bar or kW, with that unit."""
     name, size, zero = _SHOWN.get(unit, (unit, 1.0, 0.0))
     return (value - zero) / size, name
+
+
+def duration(length: timedelta) -> str:
+    seconds = length.total_seconds()
+    steps = (("years", 31_557_600, 2), ("days", 86_400, 2), ("h", 3600, 1), ("min", 60, 1))
+    unit, size = next(((u, s) for u, s, least in steps if seconds >= 0.99 * least * s), ("s", 1))
+    return f"{seconds / size:.{3 if seconds / size >= 99.5 else 2}g} {unit}"
+
+
+def moment(time: datetime | timedelta) -> str:
+    """A time to the second, or to the minute if that is exact."""
+    if isinstance(time, timedelta):
+        return str(timedelta(seconds=round(time.total_seconds())))
+    return f"{time:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
 
 
 def describe_point(point: Mapping[str, float]) -> list[str]:

@@ -1,7 +1,9 @@
 """A user's labelled file, as rows that are fit to learn from."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,8 +12,9 @@ from experiments.benchmark.task import Context, Rows, in_time_order
 from experiments.wording import listed
 from fdd import InputError
 from fdd.columns import Labels
-from fdd.logs.delimited import tidy_name
-from fdd.logs.table import find_column, read_table
+from fdd.logs.dates import parse_stamps
+from fdd.logs.names import find_column, tidy_name
+from fdd.logs.table import read_table
 from orcsim.errors import unknown_name
 from orcsim.quantities import CONDITIONS
 
@@ -39,9 +42,8 @@ class TableRequest:
     conditions: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ()
     healthy: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
     time: str | None = None
+    reading: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -55,12 +57,7 @@ class LabelledTable:
 def read_labelled(request: TableRequest, least_classes: int = 2) -> LabelledTable:
     given = {"--label": request.label, "--group": request.group, "--split": request.split}
     wanted = {flag: name for flag, name in given.items() if name is not None}
-    read = read_table(
-        request.path,
-        [*wanted.values(), *request.ignore],
-        encoding=request.encoding,
-        decimal=request.decimal,
-    )
+    read = read_table(request.path, [*wanted.values(), *request.ignore], **request.reading)
     table, notes, columns = read.rows, read.notes, list(read.rows.columns)
     roles = {flag: find_column(name, columns, flag) for flag, name in wanted.items()}
     if len(set(roles.values())) < len(roles):
@@ -80,7 +77,7 @@ def read_labelled(request: TableRequest, least_classes: int = 2) -> LabelledTabl
             "Rows in time order cannot be dealt into folds one by one. Add --group or --split."
         )
     if runs is not None:
-        order = _time_order(runs, table[clock], notes)
+        order = _time_order(runs, table[clock], request.reading.get("day_first"), notes)
         table, tags, runs = table.loc[order], tags.loc[order], runs.loc[order]
     kept = table.drop(columns=[*roles.values(), *ignored, *clock])
     readings = _readings(kept, runs, conditions, notes)
@@ -111,12 +108,14 @@ def read_labelled(request: TableRequest, least_classes: int = 2) -> LabelledTabl
     )
 
 
-def _time_order(runs: pd.Series, clock: pd.DataFrame, notes: list[str]) -> pd.Index:
+def _time_order(
+    runs: pd.Series, clock: pd.DataFrame, day_first: bool | None, notes: list[str]
+) -> pd.Index:
     """The rows run by run, and within each by its one column of `clock`, or else as they come."""
     keys = pd.DataFrame({"run": pd.factorize(runs)[0]}, runs.index)
     for name, times in clock.items():
-        if not pd.api.types.is_numeric_dtype(times):
-            times = pd.to_datetime(times, format="ISO8601", errors="coerce", utc=True)
+        if times.dtype == "str":
+            times = parse_stamps(times, day_first, notes)
         if times.isna().any():
             raise InputError(
                 f"'{name}' is no time in {times.isna().sum()} rows. For --time, give numbers, or "

@@ -22,6 +22,10 @@ ConfigFolders = Annotated[
         "--config-dir", "-cd", metavar="DIR", help="Your own YAML files, such as diagnoser/x.yaml."
     ),
 ]
+Logs = Annotated[
+    list[Path],
+    Argument(metavar="LOG...", help="CSV, text, Excel or Parquet; several make one log."),
+]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The table's encoding, if not found.")]
 Decimal = Annotated[str | None, Option(metavar="MARK", help="Its decimal mark, if ambiguous.")]
 

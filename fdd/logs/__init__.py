@@ -1,1 +1,1 @@
-"""Reading the tables that people bring."""
+"""Reading the tables and logs that people bring. docs/logs.md lists what is understood."""

@@ -1,12 +1,22 @@
-"""Bytes to text."""
+"""A file's bytes, in any encoding and perhaps gzipped, as blocks of whole lines in UTF-8."""
 
 import codecs
+import gzip
+import re
 import unicodedata
+import zlib
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import BinaryIO
 
 from charset_normalizer import from_bytes
 
 from fdd.errors import InputError
+from fdd.logs.options import MAX_LINE, check_unpacked
 
+BLOCK = 16_000_000
+# Stands for bytes that could not be decoded, and marks their line as corrupt.
+DAMAGED = "\ufffd"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -15,51 +25,129 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "big5", "mac_roman"]
+# Text in these has no byte for "°" that Windows' Western code page would show as one.
+_DEGREES = {b"\xf8C": "cp850", b"\xa1C": "mac_roman"}
 _SAMPLE = 200_000
+_NOT_TEXT = "It is binary, and not text. Give a CSV, text, Excel or Parquet file."
 
 
-def decode(raw: bytes, encoding: str | None, notes: list[str]) -> str:
-    """The text of a file, with plain line ends and no invisible marks."""
-    encoding = encoding or _marked(raw) or _guessed(raw, notes)
+def text_blocks(file: BinaryIO, encoding: str | None, notes: list[str]) -> Iterator[bytes]:
+    """Every line ends in one line feed, but for the file's last if it has none."""
+    chunks = _chunks(file)
+    first = next(chunks, b"")
+    decoded = _as_utf8(chain([first], chunks), encoding or _marked(first), notes)
+    rest, is_first = b"", True
+    for chunk in decoded:
+        if is_first:
+            _require_text(chunk[:_SAMPLE])
+        block, is_first = rest + chunk, False
+        # A carriage return at the very end may be half of a line's ending.
+        cut = block.rfind(b"\n") + 1 or block.rfind(b"\r", 0, -1) + 1
+        block, rest = block[:cut], block[cut:]
+        if len(rest) > MAX_LINE:
+            raise InputError(
+                f"It has a line of over {MAX_LINE:,} characters, the limit. Give a table with a "
+                "line for each row."
+            )
+        if block:
+            yield _plain(block)
+    if rest := rest.rstrip(b"\0\x1a"):
+        yield _plain(rest)
+
+
+def _chunks(file: BinaryIO) -> Iterator[bytes]:
+    is_packed = file.read(2) == b"\x1f\x8b"
+    file.seek(0)
+    if not is_packed:
+        yield from iter(lambda: file.read(BLOCK), b"")
+        return
     try:
-        text = raw.decode(encoding)
-    except LookupError:
+        with gzip.open(file) as unpacked:
+            while chunk := unpacked.read(BLOCK):
+                check_unpacked(unpacked.tell(), file.tell())
+                yield chunk
+    except (OSError, EOFError, zlib.error):
+        raise InputError("It is a damaged or truncated gzip file. Copy it again.") from None
+
+
+def _as_utf8(chunks: Iterable[bytes], encoding: str | None, notes: list[str]) -> Iterator[bytes]:
+    """Without an encoding, the choice waits for the first byte that is not ASCII."""
+    decoder = _decoder(encoding) if encoding else None
+    for chunk in chunks:
+        if decoder is None and not chunk.isascii():
+            decoder = _decoder(_guessed(chunk, notes))
+        if decoder is None:
+            yield chunk
+            continue
+        text = decoder.decode(chunk)
+        if not text.isascii():
+            text = unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", ""))
+        yield text.encode("utf-8", "replace")
+    if decoder is not None:
+        yield decoder.decode(b"", final=True).encode("utf-8", "replace")
+
+
+def _decoder(encoding: str) -> codecs.IncrementalDecoder:
+    try:
+        "a".encode(encoding)  # Refuses codecs that do not give text, such as zlib.
+        return codecs.getincrementaldecoder(encoding)("replace")
+    except (LookupError, UnicodeError):
         raise InputError(f"'{encoding}' is no encoding. Try utf-8, utf-16 or cp1252.") from None
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"Line {line} is not {encoding}. Save the file as UTF-8, or name its --encoding."
-        ) from None
-    text = text.rstrip("\0\x1a")
-    if "\0" in text:
-        raise InputError("It is not text. Give a CSV or a Parquet file.")
-    for mark, plain in (("\r\n", "\n"), ("\r", "\n"), ("\ufeff", ""), ("\u200b", "")):
-        text = text.replace(mark, plain)
-    return unicodedata.normalize("NFC", text)
+
+
+def _plain(block: bytes) -> bytes:
+    if b"\r" in block:
+        block = block.replace(b"\r", b"" if b"\n" in block else b"\n")
+    # A logger that loses power leaves zeros.
+    return re.sub(b"\0+", DAMAGED.encode(), block) if b"\0" in block else block
+
+
+def _require_text(start: bytes) -> None:
+    squeezed = re.sub(b"\0+", b"\0", start.rstrip(b"\x1a"))
+    controls = len(re.findall(b"[\0-\x08\x0e-\x1f]", squeezed))
+    if controls > max(0.01 * len(squeezed), 1) or start.startswith((b"\0", b"%PDF")):
+        raise InputError(_NOT_TEXT)
+    if re.match(rb"\s*(<\?xml|<!doctype|<html|<table|\[?\s*\{\s*\")", start, re.IGNORECASE):
+        raise InputError("It is XML, JSON or a web page. Save it as CSV or as an xlsx workbook.")
 
 
 def _marked(raw: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding
-    start = raw[:2000]
-    for half, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
-        if half.count(0) > len(half) / 2:
+    odd, even = raw[1:2000:2], raw[:2000:2]
+    for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 10:
             return encoding
     return None
 
 
 def _guessed(raw: bytes, notes: list[str]) -> str:
-    lenient = raw.decode("utf-8", "replace")
-    wrong = lenient.count("\ufffd")
-    # UTF-8 with a stray byte is still UTF-8: decoding then names the line.
-    if len(lenient) - len(lenient.encode("ascii", "ignore")) >= 2 * wrong:
-        return "utf-8"
     # The numbers say nothing about the code page, and would drown the few lines that do.
-    sample = b"\n".join(line for line in raw[:_SAMPLE].splitlines() if not line.isascii())
-    matches = from_bytes(sample, cp_isolation=_CODE_PAGES)
-    best = matches.best()
-    western = any("cp1252" in match.could_be_from_charset for match in matches)
-    encoding = "cp1252" if western or best is None else best.encoding
+    lines = (line for line in raw.splitlines() if not line.isascii())
+    sample = b"\n".join(dict.fromkeys(lines))[:_SAMPLE]
+    lenient = sample.decode("utf-8", "replace")
+    wrong = lenient.count(DAMAGED)
+    # UTF-8 with a corrupt line is still UTF-8.
+    first = lenient.partition("\n")[0]
+    if len(lenient) - len(lenient.encode("ascii", "ignore")) >= 2 * wrong or DAMAGED not in first:
+        return "utf-8"
+    encoding = next((page for mark, page in _DEGREES.items() if mark in sample), None)
+    if encoding is None:
+        words = b" ".join(dict.fromkeys(re.findall(rb"[^\d\t;,\n]+", sample)))
+        encoding = _code_page(words)
     notes.append(f"The file is not UTF-8, and was read as {encoding}; --encoding overrides that.")
     return encoding
+
+
+def _code_page(words: bytes) -> str:
+    """Western, unless that gives runs of accents, or symbols inside words."""
+    western = words.decode("cp1252", "replace")
+    if not re.search(r"[^\0-\x7f]{3}|\ufffd|[a-zA-Z][³¹¾¿£¥][a-zA-Z]", western):
+        return "cp1252"
+    if re.search(r"[А-яёЁ]{4}", words.decode("cp1251", "replace")) and re.search(
+        "[À-ß][à-ÿ]{3}|[à-ÿ]{5}", western
+    ):
+        return "cp1251"
+    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return "cp1252" if best is None else best.encoding

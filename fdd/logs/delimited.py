@@ -1,101 +1,197 @@
-"""Delimited text to a table of text cells: finds the delimiter and the header."""
+"""Delimited text as rows and blocks of cells."""
 
 import csv
-import io
 import re
 from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, groupby
 
-import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
 
 from fdd.errors import InputError
+from fdd.logs.cells import Block, RowFilter, as_block
+from fdd.logs.decoding import DAMAGED
+from fdd.logs.header import SAMPLE_CELLS, SAMPLE_ROWS, Header, Row
 from fdd.logs.numbers import looks_numeric
+from fdd.logs.options import MAX_LINE
+from fdd.logs.stamps import stamp_kind
 
 # In order of preference: a comma may also be a decimal mark.
 _DELIMITERS = "\t;|,"
-_FOOTERS = ("total", "totals", "grand total", "sum", "mean", "average")
-_SAMPLE_LINES = 200
-_SAMPLE_CHARACTERS = 2_000_000
-MAX_COLUMNS = 5000
+_MOST_LINES_A_ROW = 20
+# Spaces part columns, except between a date and its time.
+_GAP = re.compile(rb" {2,}| (?!\d\d?:\d\d|[AP]M\b|[\[(])")
+_WIDE_GAP = re.compile(rb" {2,}")
 
 
-def tidy_name(name: object) -> str:
-    return " ".join(str(name).split())
+class DelimitedText:
+    """`sample` holds the first rows, from which the header is found."""
+
+    def __init__(self, blocks: Iterator[bytes], delimiter: str | None, notes: list[str]) -> None:
+        first = next(blocks, b"")
+        lines = first[:MAX_LINE].decode("utf-8", "ignore").split("\n")[:SAMPLE_ROWS]
+        self.delimiter = delimiter or _find_delimiter(lines)
+        self._blocks: Iterator[bytes] = chain([first], blocks)
+        if self.delimiter == " ":
+            notes.append("Spaces were taken to part the columns; --delimiter overrides that.")
+            # Where values are aligned by runs of spaces, a single one may be within a name.
+            middle = lines[len(lines) // 2].encode()
+            gap = _WIDE_GAP if _with_tabs(middle, _WIDE_GAP) == _with_tabs(middle) else _GAP
+            self.delimiter, self._blocks = "\t", (_with_tabs(text, gap) for text in self._blocks)
+            lines = _with_tabs("\n".join(lines).encode(), gap).decode().split("\n")
+        self.sample: list[Row] = []
+        self._ends, cells = [0], 0
+        for end, row in _records(lines, self.delimiter, None):
+            self.sample.append(row or [])
+            self._ends.append(end)
+            cells += len(row or [])
+            if cells > SAMPLE_CELLS and len(self.sample) >= 30:
+                break
+
+    def blocks(self, header: Header, rows: RowFilter) -> Iterator[Block]:
+        self._rows, self._width = rows, len(header.names)
+        body = [row for row in self.sample[len(header.above) :] if any(row)]
+        self._usual = Counter(map(len, body)).most_common(1)[0][0] if body else self._width
+        # A row may stop short of columns that hold no numbers, such as a comment.
+        numeric = [j for row in body[:50] for j, cell in enumerate(row) if looks_numeric(cell)]
+        self._least = min(self._usual, max(numeric, default=0) + 1, self._width)
+        line = self._ends[len(header.above)]
+        for number, text in enumerate(self._blocks):
+            if number == 0:
+                text = b"".join(text.split(b"\n", line)[line:])
+            count = text.count(b"\n")
+            if text:
+                yield self._quickly(text, line, count) or self._carefully(text, line)
+            line += count
+
+    def _quickly(self, text: bytes, line: int, count: int) -> Block | None:
+        """By Arrow, unless a row needs padding, or quotes need care."""
+        has_quotes = b'"' in text
+        if DAMAGED.encode() in text or (has_quotes and b' "' in text) or text[-1:] != b"\n":
+            return None
+        odd: list[tuple[int, str]] = []
+
+        def set_aside(row: pyarrow.csv.InvalidRow) -> str:
+            odd.append((row.number, row.text))
+            return "skip" if len(odd) < 1000 else "error"
+
+        names = [str(j) for j in range(self._usual)]
+        try:
+            table = pyarrow.csv.read_csv(
+                pa.BufferReader(text),
+                pyarrow.csv.ReadOptions(
+                    use_threads=False, block_size=len(text) + 1, column_names=names
+                ),
+                pyarrow.csv.ParseOptions(
+                    delimiter=self.delimiter,
+                    ignore_empty_lines=False,
+                    invalid_row_handler=set_aside,
+                ),
+                pyarrow.csv.ConvertOptions(
+                    check_utf8=False, column_types=dict.fromkeys(names, pa.string())
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+        block = [column.combine_chunks() for column in table.columns]
+        rows = [_fields(content, self.delimiter) for _, content in odd]
+        spills = any(column.unique().to_pylist() != [""] for column in block[self._width :])
+        if spills or len(table) + len(odd) != count or any(self._fitting(rows, count)):
+            return None
+        for (number, content), row in zip(odd, rows, strict=True):
+            self._rows.reject(line + number, content, row or [content])
+        empty = [pa.repeat("", len(table))] * (self._width - len(block))
+        return block[: self._width] + empty
+
+    def _carefully(self, text: bytes, line: int) -> Block:
+        lines = text.decode().removesuffix("\n").split("\n")
+        ends, rows = zip(*_records(lines, self.delimiter, self._usual), strict=True)
+        kept = []
+        for end, row, fits in zip(ends, rows, self._fitting(list(rows), len(rows)), strict=True):
+            if fits and row is not None:
+                kept.append(row)
+            else:
+                self._rows.reject(line + end, lines[end - 1], row or [lines[end - 1]])
+        return as_block(kept, self._width)
+
+    def _fitting(self, rows: list[list[str] | None], among: int) -> list[bool]:
+        """Short rows are a habit of the writer if they are common, or come in runs."""
+        sizes = [len(row or ()) if any(row or ()) else 0 for row in rows]
+        habits = {size for size, run in groupby(sizes) if len(list(run)) >= 3}
+        if sum(1 < size < self._least for size in sizes) >= max(0.2 * among, 2):
+            habits = set(range(2, self._least))
+        return [
+            row is not None
+            and not any(cell.strip() for cell in row[self._width :])
+            and (size >= self._least or size == 0 or (size > 1 and size in habits))
+            for row, size in zip(rows, sizes, strict=True)
+        ]
 
 
-def read_cells(text: str, notes: list[str]) -> pd.DataFrame:
-    """The cells below the header, stripped, under their column names."""
-    lines = text[:_SAMPLE_CHARACTERS].split("\n")[:_SAMPLE_LINES]
-    rows = {delimiter: [_fields(line, delimiter) for line in lines] for delimiter in _DELIMITERS}
-    delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(rows[candidate]))
-    header = _header_line(rows[delimiter])
-    names = [tidy_name(name) for name in rows[delimiter][header]]
-    if len(names) > MAX_COLUMNS:
-        raise InputError(
-            f"It has {len(names)} columns, over the limit of {MAX_COLUMNS}. Drop some."
-        )
-    if any(line.strip(delimiter + " ") for line in lines[:header]):
-        notes.append(f"The header is on line {header + 1}; the text above it was skipped.")
-
-    body = text.split("\n", header + 1)[header + 1 :]
-    cells = _parse("".join(body), delimiter, len(names), header + 1)
-    repeated = (cells == names).all(axis=1)
-    if repeated.any():
-        notes.append(f"{repeated.sum()} repeats of the header were skipped.")
-    cells = cells[~repeated & (cells != "").any(axis=1)]
-    if len(cells) and cells.iloc[-1, 0].casefold().rstrip(":") in _FOOTERS:
-        notes.append(f"The last line, '{cells.iloc[-1, 0]}', was skipped as a footer.")
-        cells = cells[:-1]
-    return cells.set_axis(names, axis=1)
-
-
-def _fields(line: str, delimiter: str) -> list[str]:
+def _fields(text: str, delimiter: str) -> list[str] | None:
+    """None for a line that is damaged, or that leaves a quote open."""
+    if DAMAGED in text:
+        return None
+    if '"' not in text:
+        return text.split(delimiter)
     try:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        rows = list(csv.reader([text, ""], delimiter=delimiter, skipinitialspace=True))
     except csv.Error:
-        return []
+        return None
+    return rows[0] if len(rows) == 2 else None
 
 
-def _regularity(rows: list[list[str]]) -> int:
-    """How many lines split into the commonest number of fields, if that is two or more."""
-    widths = Counter(len(row) for row in rows if len(row) > 1)
-    return max(widths.values(), default=0)
+def _records(
+    lines: list[str], delimiter: str, width: int | None
+) -> Iterator[tuple[int, list[str] | None]]:
+    """Each row with the number of its last line. A quoted cell may hold a few line breaks."""
+    at = 0
+    while at < len(lines):
+        # The header must be seen even if it cannot be decoded, to say so.
+        hidden = lines[at].replace(DAMAGED, "\0") if width is None else lines[at]
+        row, taken = _fields(hidden, delimiter), 1
+        if row is None and '"' in lines[at]:
+            for more in range(2, _MOST_LINES_A_ROW):
+                joined = _fields("\n".join(lines[at : at + more]), delimiter)
+                if joined is not None:
+                    row, taken = (joined, more) if width in (None, len(joined)) else (None, 1)
+                    break
+        at += taken
+        yield at, row if width or not row else [cell.replace("\0", DAMAGED) for cell in row]
 
 
-def _header_line(rows: list[list[str]]) -> int:
-    """The first line that names nearly all the columns that the lines below it fill."""
-    filled = [[field for field in row if field.strip()] for row in rows]
-    widths = sorted(len(row) for row in filled if len(row) > 1)
-    if not widths:
+def _with_tabs(text: bytes, gap: re.Pattern[bytes] = _GAP) -> bytes:
+    return gap.sub(b"\t", re.sub(rb"(?m)^ +| +$", b"", text))
+
+
+def _find_delimiter(lines: list[str]) -> str:
+    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0]):
+        return declared[1]
+    lines = [line for line in lines if line.strip()]
+    if not lines:
+        raise InputError("It is empty. Export it again.")
+    lines = lines[:: len(lines) // 60 + 1] + lines[-1:]
+    lines = [line[:20_000] for line in lines]
+    scores = {mark: _score([_fields(line, mark) for line in lines]) for mark in _DELIMITERS}
+    spaced = _with_tabs("\n".join(lines).encode()).decode().split("\n")
+    scores[" "] = 0.9 * _score([line.split("\t") for line in spaced], least=0)
+    best = max(scores, key=scores.__getitem__)
+    if not scores[best]:
         raise InputError(
-            "It has no columns. Give a table with commas, semicolons or tabs between them."
+            "It has no columns. Give a table with commas, semicolons or tabs between them, or "
+            "name its --delimiter."
         )
-    usual = widths[len(widths) // 2]
-    line = next(n for n, row in enumerate(filled) if len(row) >= max(2, 0.7 * usual))
-    numbers = [field.strip() for field in filled[line] if looks_numeric(field)]
-    # Numbered channels make a header; measured values do not.
-    if len(numbers) > len(filled[line]) / 2 and not all(map(str.isdigit, numbers)):
-        raise InputError(f"Line {line + 1} holds numbers, not names. Add a header line above it.")
-    return line
+    return best
 
 
-def _parse(body: str, delimiter: str, width: int, lines_above: int) -> pd.DataFrame:
-    # Spreadsheets leave delimiters at the ends of lines.
-    body = re.sub(f"[{delimiter} ]*{re.escape(delimiter)} *$", "", body, flags=re.MULTILINE)
-    try:
-        cells = pd.read_csv(
-            # A first line of the right width stops pandas taking a long one for an index.
-            io.StringIO(delimiter.join("_" * width) + "\n" + body),
-            sep=delimiter,
-            header=None,
-            dtype="str",
-            na_filter=False,
-            skipinitialspace=True,
-        )
-    except pd.errors.ParserError as error:
-        found = re.search(r"(?:line|row) (\d+)", str(error))
-        where = f"Line {int(found[1]) + lines_above - 1}" if found else "A line"
-        raise InputError(
-            f"{where} has more fields than the header's {width}, or an unclosed quote. "
-            "Correct it, and put quotes round any value that holds the delimiter."
-        ) from None
-    return cells.iloc[1:].apply(lambda column: column.str.strip())
+def _score(rows: list[list[str] | None], least: float = 0.01) -> float:
+    """How many lines split alike, into cells that are whole numbers or times."""
+    split = [row for row in rows if row and len(row) > 1]
+    total = 0.0
+    for row in split:
+        cells = [cell.strip() for cell in row[:12] if cell.strip()]
+        whole = sum(looks_numeric(cell) or bool(stamp_kind(cell)) for cell in cells)
+        mixed = sum(bool(re.search(r"[\t;|]|^,|,$|,.*,.*,", cell)) for cell in cells)
+        total += least + (whole > 0) * max(1 - 2 * mixed / max(len(cells), 1), 0)
+    return total

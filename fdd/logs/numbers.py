@@ -1,88 +1,156 @@
 """Text cells to numbers, whichever decimal mark and thousands separator they use."""
 
 import re
+from collections import Counter
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from fdd.errors import InputError
 
-_MISSING = ["", "-", "--", "?", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "<na>"]
+BLANKS = frozenset(["", "-", "--", "?", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "<na>"])
+# What historians, loggers and spreadsheets write in place of a value.
+STATE_WORD = re.compile(
+    r"(?i)bad( \w+)?|i/o timeout|(inp )?out ?(of )?(range|serv\w*)|shutdown|comm fail|no data|"
+    r"calc failed|scan off|pt created|configure|intf shut|not connect\w*|(over|under) ?"
+    r"(range|flow|load)|burn ?out|invalid|err(or)?|timeout|[-+]?inf(inity)?|#[\w/]+[!?]|"
+    r"[-+*#?]{3,}|\[-\d+\] .*"
+)
 _GROUPED = (r"(\d)[ '’](\d\d\d)", r"\1\2")
-# Spreadsheets' guards, accountants' negatives, and spaced thousands, whose matches may overlap.
+# Spreadsheets' guards, loggers' spaced signs, accountants' negatives, and spaced thousands, whose
+# matches may overlap.
 _SPELLINGS = (
+    ("[−–]", "-"),
     (r'^="(.*)"$', r"\1"),
     (r"^'(.*)$", r"\1"),
+    (r"^([-+]) +", r"\1"),
     _GROUPED,
     _GROUPED,
     (r"^\(([\d.,]+)\)$", r"-\1"),
     (r"^([\d.,]+)-$", r"-\1"),
 )
+_OTHER = {".": ",", ",": "."}
 
 
 def _pattern(decimal: str, thousands: str) -> str:
-    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{thousands}]\d{{3}})+)"
-    return rf"[-+]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?"
+    plain = rf"(?:\d+(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?"
+    # Indian usage groups by twos above the first thousand.
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands}]\d{{2,3}})*[{thousands}]\d{{3}}(?:[{decimal}]\d*)?"
+    return rf"^[-+]?(?:{plain}|{grouped})$"
 
 
-_NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_NUMBER = {mark: _pattern(mark, other) for mark, other in _OTHER.items()}
+_ANY_NUMBER = re.compile("|".join(_NUMBER.values()))
+Mask = NDArray[np.bool_]
 
 
 def looks_numeric(cell: str) -> bool:
-    return any(re.fullmatch(pattern, cell.strip()) for pattern in _NUMBER.values())
-
-
-def parse_numbers(cells: pd.DataFrame, decimal: str | None, notes: list[str]) -> pd.DataFrame:
-    """Convert each column that is mostly numbers; the others stay text."""
-    if decimal not in (None, ".", ","):
-        raise InputError(f"The decimal mark is '.' or ',', not '{decimal}'.")
-    cleaned = {name: _cleaned(cells[name]) for name in cells.columns}
-    fits = {
-        name: {mark: column.str.fullmatch(pattern) for mark, pattern in _NUMBER.items()}
-        for name, column in cleaned.items()
-    }
-    # Cells that only one convention can read are the evidence.
-    own = {name: _favoured(fit) for name, fit in fits.items()}
-    shown = set(own.values()) - {None}
-    table = cells.copy()
-    for name, column in cleaned.items():
-        missing = column.str.lower().isin(_MISSING)
-        if (fits[name]["."] | fits[name][","]).sum() < (~missing).sum() / 2:
-            continue
-        mark = decimal or own[name] or (next(iter(shown)) if len(shown) == 1 else None)
-        mark = mark or _only_reading(name, column[fits[name]["."]])
-        valid = fits[name][mark]
-        plain = column.where(valid).str.replace("," if mark == "." else ".", "")
-        table[name] = plain.str.replace(",", ".").astype(float).replace([np.inf, -np.inf], np.nan)
-        words = column[~valid & ~missing]
-        if len(words):
-            notes.append(
-                f"{len(words)} cells of '{name}' are no numbers, such as '{words.iloc[0]:.30}', "
-                "and count as missing."
-            )
-    return table
-
-
-def _cleaned(column: pd.Series) -> pd.Series:
-    if column.str.fullmatch(r"[-+0-9.,eE]*").where(column.str[-1:] != "-", False).all():
-        return column
-    column = column.str.normalize("NFKC").str.replace("−", "-")
+    if _ANY_NUMBER.match(cell):
+        return True
+    if len(cell) > 40 or not re.search(r"\d", cell):
+        return False
     for pattern, plain in _SPELLINGS:
-        column = column.str.replace(pattern, plain, regex=True)
-    return column
+        cell = re.sub(pattern, plain, tidy_spaces(cell))
+    return bool(_ANY_NUMBER.match(cell))
 
 
-def _favoured(fit: dict[str, pd.Series]) -> str | None:
-    point, comma = (fit["."] & ~fit[","]).sum(), (fit[","] & ~fit["."]).sum()
-    return None if point == comma == 0 else "." if point >= comma else ","
+def tidy_spaces(cell: str) -> str:
+    return re.sub(r"\s", " ", cell)
 
 
-def _only_reading(name: str, numbers: pd.Series) -> str:
-    """With no evidence a point is a decimal point, but a comma could be either mark."""
-    doubtful = numbers[numbers.str.contains(",", regex=False)]
+def raw_bytes(cells: pa.Array) -> tuple[NDArray[np.uint8], NDArray[np.int32]]:
+    """The bytes of all cells end to end, and where each cell starts and the last one ends."""
+    _, offsets, data = cells.buffers()
+    starts = np.frombuffer(offsets, np.int32)[cells.offset : cells.offset + len(cells) + 1]
+    return np.frombuffer(data or b"", np.uint8)[starts[0] : starts[-1]], starts - starts[0]
+
+
+def from_bytes(data: NDArray[np.uint8], starts: NDArray[np.int32], valid: Mask | None) -> pa.Array:
+    bitmap = None if valid is None else pa.py_buffer(np.packbits(valid, bitorder="little"))
+    return pa.StringArray.from_buffers(
+        len(starts) - 1, pa.py_buffer(starts), pa.py_buffer(data), bitmap
+    )
+
+
+def marks_shown(cells: pa.Array) -> Counter[str]:
+    """How many cells only a decimal point can read, and how many only a decimal comma."""
+    shown: Counter[str] = Counter()
+    for sample in (cells[:500], cells):
+        data, _ = raw_bytes(sample)
+        if not shown and ((data | 2) == ord(".")).any():
+            point, comma = _fits(_respelt(sample)).values()
+            shown = +Counter({".": int(np.sum(point & ~comma)), ",": int(np.sum(comma & ~point))})
+    return shown
+
+
+def to_numbers(cells: pa.Array, mark: str | None) -> tuple[NDArray[np.float64], pa.Array]:
+    """The values, and the cells that are neither numbers nor empty.
+
+    `mark` decides only those cells that both conventions can read, such as 1,234.
+    """
+    data, starts = raw_bytes(cells)
+    filled = starts[1:] > starts[:-1]
+    # Nearly all cells are digits, signs and the mark; only the others need patterns.
+    odd = ((data - ord("+")) > ord("9") - ord("+")) & ((data | 32) != ord("e"))
+    odd |= data == ord(_OTHER[mark or "."])
+    is_odd = np.zeros(len(cells), bool)
+    is_odd[np.searchsorted(starts, np.flatnonzero(odd), side="right") - 1] = True
+    lone = np.flatnonzero(starts[1:] - starts[:-1] == 1)
+    is_odd[lone[data[starts[lone]] < ord("0")]] = True
+    if mark == ",":
+        data = data + 2 * (data == ord(",")).view(np.uint8)
+    try:
+        plain = from_bytes(data, starts, filled & ~is_odd)
+        values = np.array(pc.cast(plain, pa.float64()).to_numpy(zero_copy_only=False))
+    except pa.ArrowInvalid:
+        values, is_odd = np.full(len(cells), np.nan), filled
+    if not is_odd.any():
+        return values, cells[:0]
+    rest = cells.filter(is_odd)
+    coded = rest.dictionary_encode()
+    values[is_odd] = _by_pattern(coded.dictionary, mark)[coded.indices.to_numpy()]
+    return values, rest.filter(np.isnan(values[is_odd]))
+
+
+def require_plain_mark(name: str, cells: pa.Array, comma_delimited: bool) -> None:
+    """With no evidence, 1.234 has a decimal point unless it stands among the like of 980."""
+    data, _ = raw_bytes(cells)
+    if not ((data | 2) == ord(".")).any():
+        return
+    cells = _respelt(cells)
+    whole = pc.any(pc.match_substring_regex(cells, r"^-?\d{2,3}$")).as_py()
+    marks = ",." if whole and not comma_delimited else ","
+    doubtful = cells.filter(pc.match_substring_regex(cells, rf"^[-+]?\d{{1,3}}[{marks}]\d{{3}}$"))
     if len(doubtful):
         raise InputError(
-            f"'{doubtful.iloc[0]}' in the column '{name}' is ambiguous: the comma may mark "
+            f"'{doubtful[0]}' in the column '{name}' is ambiguous: its mark may stand for "
             "decimals or thousands. Say which is the decimal mark with --decimal , or --decimal ."
         )
-    return "."
+
+
+def _by_pattern(cells: pa.Array, mark: str | None) -> NDArray[np.float64]:
+    values, first = np.full(len(cells), np.nan), mark or "."
+    cells = _respelt(cells)
+    fits = _fits(cells)
+    for own in (_OTHER[first], first):
+        plain = pc.replace_substring(cells.filter(fits[own]), _OTHER[own], "")
+        values[fits[own]] = pc.cast(pc.replace_substring(plain, ",", "."), pa.float64())
+    return values
+
+
+def _respelt(cells: pa.Array) -> pa.Array:
+    if pc.all(pc.match_substring_regex(cells, r"^([-+]?[\d.,]*|[a-zA-Z/ ]*)$")).as_py():
+        return cells
+    cells = pc.utf8_normalize(cells, "NFKC")
+    for pattern, plain in _SPELLINGS:
+        cells = pc.replace_substring_regex(cells, pattern, plain)
+    return cells
+
+
+def _fits(cells: pa.Array) -> dict[str, Mask]:
+    return {
+        mark: pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
+        for mark, pattern in _NUMBER.items()
+    }

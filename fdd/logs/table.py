@@ -1,114 +1,187 @@
-"""One reader for a user's table, CSV (which may be gzipped) or Parquet."""
+"""One file as a table of typed columns, whatever its format."""
 
-import gzip
-import zlib
-from collections.abc import Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from fdd.errors import InputError, require_columns
-from fdd.logs.decoding import decode
-from fdd.logs.delimited import MAX_COLUMNS, read_cells, tidy_name
-from fdd.logs.numbers import parse_numbers
+from fdd.errors import InputError
+from fdd.logs.cells import Block, RowFilter
+from fdd.logs.columns import Columns
+from fdd.logs.decoding import text_blocks
+from fdd.logs.delimited import DelimitedText
+from fdd.logs.header import Header, find_header
+from fdd.logs.names import distinct_names, find_column, some, split_unit, tidy_name
+from fdd.logs.options import MAX_BYTES, Reading, check_size, check_unpacked
+from fdd.logs.sentinels import without_sentinels
 
-MAX_BYTES = 500_000_000
-MAX_CELLS = 200_000_000
-_OTHER_FORMATS = {b"PK\x03\x04": "a workbook or a zip archive", b"\xd0\xcf": "a workbook"}
+__all__ = ["Table", "find_column", "read_table"]
+
+_NAMELESS = re.compile(r"(Unnamed: \d+|__index_level_\d+__)?")
+_ARCHIVES = (b"7z\xbc\xaf", b"Rar!", b"BZh9", b"\xfd7zX", b"\x28\xb5\x2f\xfd")
 
 
 @dataclass(frozen=True)
 class Table:
-    """A file's rows, and a note on everything that was guessed or left out."""
+    """A file's rows, the units by column, and a note on all that was guessed or left out."""
 
     rows: pd.DataFrame
     notes: list[str]
+    units: dict[str, str] = field(default_factory=dict)
 
 
-def find_column(name: str, columns: Sequence[str], purpose: str) -> str:
-    """The column that a user means, whatever its case and spacing."""
-    alike = [column for column in columns if column.casefold() == tidy_name(name).casefold()]
-    if name not in columns and len(alike) == 1:
-        return alike[0]
-    require_columns([name], columns, purpose)
-    return name
-
-
-def read_table(
-    path: Path, text: Sequence[str] = (), *, encoding: str | None = None, decimal: str | None = None
-) -> Table:
-    """Read a table. Columns of numbers become floats, except those named in `text`."""
-    notes: list[str] = []
+def read_table(path: Path, text: Sequence[str] = (), **options: Any) -> Table:
+    """Columns of numbers become floats, except those named in `text`. See `Reading` for options."""
+    reading, notes = Reading(**options), list[str]()
     try:
+        if path.is_dir():
+            raise InputError("It is a folder. Name the files in it, as in folder/*.csv.")
         if path.stat().st_size > MAX_BYTES:
-            raise InputError("It is larger than 500 MB, the limit. Average or thin its rows.")
-        with path.open("rb") as file:
-            start = file.read(4)
-        for signature, kind in _OTHER_FORMATS.items():
-            if start.startswith(signature):
-                raise InputError(f"It is {kind}. Save it as plain CSV or as Parquet.")
-        if start == b"PAR1":
-            rows = _read_parquet(path)
-        else:
-            rows = read_cells(decode(_content(path, start), encoding, notes), notes)
-        rows = _named_columns(rows, notes).reset_index(drop=True)
-        if rows.empty:
-            raise InputError("It has a header and no rows. Export it again.")
-        as_text = {tidy_name(name).casefold() for name in text}
-        words = [
-            name
-            for name in rows.columns
-            if isinstance(rows[name].dtype, pd.StringDtype) and name.casefold() not in as_text
-        ]
-        numbers = parse_numbers(rows[words].fillna(""), decimal, notes)
+            raise InputError(
+                f"It is larger than the limit of {MAX_BYTES / 1e9:g} GB. Export fewer columns, or "
+                "average the rows."
+            )
+        if not path.is_file():
+            raise InputError("It is a pipe or a device. Save its content to a file first.")
+        rows, units = _read(path, text, reading, notes)
+        rows = without_sentinels(_without_unnamed(rows, notes), reading, notes)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     except InputError as error:
         raise InputError(f"Cannot read {path}. {error}") from None
-    return Table(
-        pd.DataFrame({name: numbers.get(name, rows[name]) for name in rows.columns}), notes
-    )
+    return Table(rows, notes, {name: unit for name, unit in units.items() if name in rows})
 
 
-def _content(path: Path, start: bytes) -> bytes:
-    if not start.startswith(b"\x1f\x8b"):
-        return path.read_bytes()
-    try:
-        with gzip.open(path) as file:
-            content = file.read(MAX_BYTES + 1)
-    except (OSError, EOFError, zlib.error):
-        raise InputError("It is a damaged or unfinished gzip file. Copy it again.") from None
-    if len(content) > MAX_BYTES:
-        raise InputError("It unpacks to more than 500 MB, the limit. Average or thin its rows.")
-    return content
+def _read(
+    path: Path, text: Sequence[str], reading: Reading, notes: list[str]
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    with path.open("rb") as file:
+        start = file.read(4)
+        file.seek(0)
+        if start == b"PAR1":
+            return _read_parquet(path, text, reading, notes)
+        if start in _ARCHIVES:
+            raise InputError("It is an archive, and not gzip. Unpack it first.")
+        source: Any
+        if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+            from fdd.logs.workbook import Workbook
+
+            source = Workbook(path, reading.sheet, notes)
+        else:
+            blocks = text_blocks(file, reading.encoding, notes)
+            source = DelimitedText(blocks, reading.delimiter, notes)
+        header = find_header(source.sample, reading.header, notes)
+        names, units = distinct_names(_numbered(header.names), header.units, notes)
+        filter_ = RowFilter(header)
+        columns = Columns(names, _as_text(names, text, reading), reading, source.delimiter)
+        for block, is_last in _with_last(source.blocks(header, filter_)):
+            columns.add(filter_.data(block, is_last))
+    skipped = filter_.skipped
+    if skipped.corrupt > max(columns.rows, 3):
+        raise InputError(
+            f"Most of its lines do not match the header's {len(names)} fields, such as "
+            f"{skipped.examples[0]}. Check --delimiter and --header, and that decimal commas "
+            "between commas are in quotes."
+        )
+    if not columns.rows:
+        raise InputError("It has a header and no rows. Export it again.")
+    notes.extend(skipped.notes())
+    return _with_labview_clock(columns.finish(notes), header), units
 
 
-def _read_parquet(path: Path) -> pd.DataFrame:
-    import pyarrow
+def _with_last(blocks: Iterable[Block]) -> Iterator[tuple[Block, bool]]:
+    """Each block, and if it is the last. A short last one joins the one before, for footers."""
+    held: Block | None = None
+    for block in blocks:
+        if held is not None and len(block[0]) < 100:
+            block = [pa.concat_arrays(pair) for pair in zip(held, block, strict=True)]
+        elif held is not None:
+            yield held, False
+        held = block
+    if held is not None:
+        yield held, True
+
+
+def _numbered(headers: Sequence[str]) -> list[str]:
+    return [
+        f"column {place} (unnamed)" if _NAMELESS.fullmatch(header) else header
+        for place, header in enumerate(headers, start=1)
+    ]
+
+
+def _as_text(names: Sequence[str], text: Sequence[str], reading: Reading) -> set[str]:
+    # A pattern such as %d%m%y needs its leading zeros.
+    wanted = [
+        *text,
+        *reading.long[:1],
+        *(reading.time if "%" in (reading.time_format or "") else ()),
+    ]
+    spellings = {
+        s.casefold() for name in map(tidy_name, wanted) for s in (name, split_unit(name)[0])
+    }
+    return {name for name in names if name.casefold() in spellings}
+
+
+def _without_unnamed(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Less the nameless columns that are empty, or that number the rows."""
+    unnamed = [
+        name for name in rows if name.endswith(" (unnamed)") and rows[name].dtype.kind == "f"
+    ]
+    empty = [name for name in unnamed if rows[name].isna().all()]
+    counters = [
+        name
+        for name in unnamed
+        if name == rows.columns[0] and (rows[name] % 1 == 0).all() and rows[name].min() < 20_000
+    ]
+    if counters:
+        notes.append("The first column has no name and numbers the rows, so it was left out.")
+    if kept := [name for name in unnamed if name not in empty + counters]:
+        notes.append(f"Columns with no name are called by their place: {some(kept)}.")
+    return rows.drop(columns=empty + counters)
+
+
+def _with_labview_clock(rows: pd.DataFrame, header: Header) -> pd.DataFrame:
+    """LabVIEW may leave its time column empty, and give the start and the step above."""
+    settings = {row[0]: row[1].replace(",", ".") for row in header.above if len(row) > 1}
+    if "X_Value" in rows and rows["X_Value"].isna().all():
+        start, step = pd.to_numeric([settings.get(key) for key in ("X0", "Delta_X")], "coerce")
+        rows["X_Value"] = start + step * np.arange(len(rows))
+    return rows
+
+
+def _read_parquet(
+    path: Path, text: Sequence[str], reading: Reading, notes: list[str]
+) -> tuple[pd.DataFrame, dict[str, str]]:
     import pyarrow.parquet
 
     try:
         file = pyarrow.parquet.ParquetFile(path)
-        height, width = file.metadata.num_rows, file.metadata.num_columns
-        if width > MAX_COLUMNS or height * width > MAX_CELLS:
-            raise InputError(
-                f"It has {height} rows of {width} columns, over the limit of {MAX_COLUMNS} "
-                f"columns and {MAX_CELLS} cells. Thin it."
-            )
-        rows = file.read().to_pandas()
-    except (pyarrow.ArrowException, OSError):
-        raise InputError("It is a damaged or unfinished Parquet file. Write it again.") from None
-    rows = rows.reset_index(drop=rows.index.names == [None])
-    return rows.set_axis([tidy_name(name) for name in rows.columns], axis=1)
-
-
-def _named_columns(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    nameless = rows.columns.str.fullmatch(r"(Unnamed: \d+)?")
-    if (rows.loc[:, nameless] != "").any(axis=None):
-        notes.append(f"{nameless.sum()} columns have no name, and were left out.")
-    rows = rows.loc[:, ~nameless]
-    if rows.columns.has_duplicates:
-        name = rows.columns[rows.columns.duplicated()][0]
-        raise InputError(f"Two columns are named '{name}'. Rename or remove one.")
-    return rows
+        about = file.metadata
+        check_size(about.num_rows, about.num_columns)
+        groups = (about.row_group(number) for number in range(about.num_row_groups))
+        check_unpacked(sum(group.total_byte_size for group in groups), MAX_BYTES)
+        rows = file.read().to_pandas(split_blocks=True, self_destruct=True, date_as_object=False)
+    except (pa.ArrowException, OSError):
+        raise InputError("It is a damaged or truncated Parquet file. Write it again.") from None
+    if rows.empty:
+        raise InputError("It has a header and no rows. Export it again.")
+    stored = rows.attrs.get("units")
+    is_row_number = rows.index.names == [None] and rows.index.dtype.kind in "iu"
+    rows = rows.reset_index(drop=is_row_number, allow_duplicates=True)
+    headers = [tidy_name(name) for name in rows.columns]
+    given = [str(stored.get(h, "")) if isinstance(stored, dict) else "" for h in headers]
+    names, units = distinct_names(_numbered(headers), given, notes)
+    rows = rows.set_axis(names, axis=1)
+    rows.attrs = {}
+    if words := [name for name in names if rows[name].dtype.kind not in "fiubmM"]:
+        columns = Columns(words, _as_text(words, text, reading), reading, None)
+        for start in range(0, len(rows), 500_000):
+            part = rows[words][start : start + 500_000].astype("str").fillna("")
+            columns.add([pa.array(part[name].to_numpy(), pa.string()) for name in words])
+        rows[words] = columns.finish(notes)
+    return rows, units

@@ -69,12 +69,11 @@ def test_an_ambiguous_comma_needs_the_flag(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("", "no columns"),
+        ("", "empty"),
         ("a,b\n", "no rows"),
-        (CLEAN.encode() + b"\xff,1,2", "Line 4 is not utf-8"),
+        ("T Kühler,Öl,Maß,".encode() + b"\xff\n1,2,3,4\n", "line 1 cannot be decoded"),
         ("1.5,2.5\n3.5,4.5\n", "Add a header"),
-        ("a,b,a\n1,2,3\n", "named 'a'"),
-        ("a,b\n1,2\n1,2\n3,4,5\n", "Line 4 has more fields"),
+        ("a,b\n" + "1,5,2,5\n" * 9, "do not match"),
         (b"PK\x03\x04rest", "workbook"),
         (b"PAR1 cut short", "damaged"),
         (bytes(range(256)), "not"),
@@ -88,5 +87,5 @@ def test_what_cannot_be_read_is_named(tmp_path, content, message):
 def test_a_file_past_the_limit_is_refused_unread(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(table_module.MAX_BYTES + 1)
-    with pytest.raises(InputError, match="500 MB"):
+    with pytest.raises(InputError, match="10 GB"):
         read_table(tmp_path / "huge.csv")

@@ -1,15 +1,17 @@
 """``orcfdd calibrate``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from experiments.cli import options
+from experiments.cli.reader_flags import reads_log
 
 
+@reads_log
 def calibrate(
-    data: Annotated[Path, Argument(help="Measured steady points, as CSV or Parquet.")],
+    data: Annotated[Path, Argument(help="Measured steady points: CSV, Excel or Parquet.")],
     plant: options.PlantFile = None,
     fit: Annotated[
         str | None, Option(metavar="A,B", help="Keys of the plant file, such as condenser.area.")
@@ -26,11 +28,11 @@ def calibrate(
     column: Annotated[
         list[str] | None, Option(metavar="NAME=HEADER", help="Your header for one of our names.")
     ] = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
     seed: Annotated[int, Option(min=0, help="For the folds.")] = 0,
     out: options.OutFolder = None,
     as_json: options.Json = False,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Fit a plant, or an expander alone, to measured points, and write its plant file.
 
@@ -52,9 +54,7 @@ def calibrate(
     out = out or default_folder("calibrate")
     check_folder(out, ["report.html", "results.csv", "plant.yaml"], [data, plant])
     start, keys = str(plant) if plant else None, options.names_in(fit)
-    request = calibration.Request(
-        data, start, fluid, expander, keys, columns, encoding, decimal, seed
-    )
+    request = calibration.Request(data, start, fluid, expander, keys, columns, reading, seed)
     result = calibration.calibrate(request, progress)
 
     page, estimates = calibration_page(result), result.fit.estimates

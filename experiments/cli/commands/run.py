@@ -1,12 +1,13 @@
 """``orcfdd run``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 from experiments.cli import options
 from experiments.cli.options import names_in
+from experiments.cli.reader_flags import reads_table
 
 
 def _column(meaning: str) -> object:
@@ -17,6 +18,7 @@ def _columns(meaning: str) -> object:
     return Option(metavar="A,B", help=meaning)
 
 
+@reads_table
 def run(
     overrides: options.Overrides = None,
     multirun: Annotated[
@@ -26,9 +28,7 @@ def run(
     plant: options.PlantFile = None,
     features: Annotated[str | None, _columns("Give every diagnoser these columns alone.")] = None,
     config_dir: options.ConfigFolders = None,
-    data: Annotated[
-        Path | None, Option(metavar="FILE", help="Use this labelled CSV or Parquet file.")
-    ] = None,
+    data: Annotated[Path | None, Option(metavar="FILE", help="Use this labelled table.")] = None,
     label: Annotated[str | None, _column("The class of each row of --data.")] = None,
     group: Annotated[str | None, _column("Runs or days, which folds keep together.")] = None,
     split: Annotated[str | None, _column("'train' or 'test', in place of folds.")] = None,
@@ -36,9 +36,9 @@ def run(
     conditions: Annotated[str | None, _columns("Weather, load and the like.")] = None,
     ignore: Annotated[str | None, _columns("Columns that are no readings.")] = None,
     healthy: Annotated[str | None, Option(metavar="VALUE", help="The healthy label.")] = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
     as_json: options.Json = False,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Compare diagnosers on a simulated plant or on your labelled table.
 
@@ -57,7 +57,7 @@ def run(
     request = None
     if data is not None and label is not None:
         lists = names_in(conditions), names_in(ignore)
-        request = TableRequest(data, label, group, split, *lists, healthy, encoding, decimal, time)
+        request = TableRequest(data, label, group, split, *lists, healthy, time, reading)
     elif any(
         flag is not None for flag in (data, label, group, split, time, conditions, ignore, healthy)
     ):

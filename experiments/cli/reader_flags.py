@@ -1,0 +1,72 @@
+"""The flags that override the table reader's guesses, declared once for every command."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from typer import Option
+
+from experiments.cli.options import names_in
+
+Command = Callable[..., None]
+
+
+def _text(metavar: str, meaning: str) -> Any:
+    return Annotated[str | None, Option(metavar=metavar, help=meaning)]
+
+
+_OF_TABLES = {
+    "encoding": _text("NAME", "The file's encoding, such as cp1252."),
+    "delimiter": _text("MARK", "What parts its columns: a character, tab or space."),
+    "decimal": _text("MARK", "Its decimal mark, '.' or ','."),
+    "header": Annotated[
+        int | None, Option(metavar="LINE", help="The line of its column names; 0 for none.")
+    ],
+    "sheet": _text("NAME", "The sheet of a workbook."),
+    "missing": _text("A,B", "Further numbers or words that mean no reading."),
+    "keep": _text("A,B", "Numbers such as -999 that are readings, or 'all'."),
+    "day_first": Annotated[
+        bool | None, Option("--day-first/--month-first", help="How to read 03/04/2024.")
+    ],
+}
+_OF_LOGS = {
+    "time": _text("COL[,COL]", "The column of times, or those of date and time."),
+    "time_format": _text(
+        "FORMAT", "A pattern like '%d.%m.%y %H:%M'; or excel, epoch, epoch_ms, s, min, h."
+    ),
+    "timezone": _text("ZONE", "The zone of local times, such as Europe/Berlin."),
+    "layout": _text("KIND", "wide, or paired for a time beside each value."),
+    "long": _text("TAG,VALUE[,QUALITY]", "The columns of a table with one reading a line."),
+    "repeats": _text("RULE", "For rows with one stamp: first, last, mean or keep."),
+}
+_LISTS = ("missing", "keep", "time", "long")
+
+
+def _adding(flags: dict[str, Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_flags(**arguments: Any) -> None:
+            given = {name: arguments.pop(name) for name in flags}
+            reading = {
+                name: names_in(value) if name in _LISTS else value
+                for name, value in given.items()
+                if value is not None
+            }
+            command(**arguments, reading=reading)
+
+        own = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        added = [
+            inspect.Parameter(n, keyword, default=None, annotation=a) for n, a in flags.items()
+        ]
+        with_flags.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
+        with_flags.__annotations__ = {p.name: p.annotation for p in own + added}
+        return with_flags
+
+    return decorate
+
+
+# The command takes `reading`: the flags that were given, as options for `read_table` or `read_log`.
+reads_table = _adding(_OF_TABLES)
+reads_log = _adding(_OF_TABLES | _OF_LOGS)

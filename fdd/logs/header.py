@@ -1,0 +1,237 @@
+"""Where a table begins among a file's first rows, and what its columns are called."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import accumulate, zip_longest
+
+from fdd.errors import InputError
+from fdd.logs.decoding import DAMAGED
+from fdd.logs.names import bare_unit, looks_like_unit, tidy_name
+from fdd.logs.numbers import BLANKS, STATE_WORD, looks_numeric
+from fdd.logs.options import check_size
+from fdd.logs.stamps import stamp_kind
+
+Row = Sequence[str]
+SAMPLE_ROWS, SAMPLE_CELLS = 3000, 60_000
+_MOST_HEADER_ROWS = 8
+_UNIT_LABEL = re.compile(r"(?i)((eng\w*\.? ?)?units?|einheit(en)?|unités?|uom):?")
+_TREATMENT = re.compile(r"(?i)smp|avg|std|max|min|tot|wvc|average|mean|sample|float\d*|real|int\d*")
+
+
+@dataclass(frozen=True)
+class Header:
+    """`above` holds every row before the data, since those may recur."""
+
+    names: list[str]
+    units: list[str]
+    above: list[Row]
+
+
+@lru_cache(maxsize=4096)
+def _kind(cell: str) -> str:
+    """n for a number, t for a time, x for a state word, w for other words, or nothing."""
+    if not cell:
+        return ""
+    if looks_numeric(cell):
+        return "n"
+    if stamp_kind(cell):
+        return "t"
+    return "x" if cell.lower() in BLANKS or STATE_WORD.fullmatch(cell) else "w"
+
+
+class _Body:
+    """What the rows of data look like, judged from those that hold the later values."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self.rows, self.kinds = rows, [[_kind(cell) for cell in row] for row in rows]
+        # Squares, so that a long list of settings weighs less than a few full rows.
+        weights = list(accumulate((k.count("n") + 2 * k.count("t")) ** 2 for k in self.kinds))
+        self.anchor = next(n for n, total in enumerate(weights) if total >= 0.6 * weights[-1])
+        later = [kinds for kinds in self.kinds[self.anchor :] if {"n", "t"} & set(kinds)]
+        counts = [Counter(column) for column in zip_longest(*later, fillvalue="")]
+        self.used = [j for j, count in enumerate(counts) if count[""] < len(later)]
+        self.valued = [j for j in self.used if counts[j]["n"] + counts[j]["t"] >= counts[j]["w"]]
+        self.clock = next((j for j in self.used if counts[j]["t"] > len(later) / 2), None)
+
+    def _under(self, line: int, columns: Sequence[int]) -> list[str]:
+        return [self.kinds[line][j] for j in columns if j < len(self.kinds[line])]
+
+    def is_data(self, line: int) -> bool:
+        if self.clock is not None:
+            return self._under(line, [self.clock]) == ["t"]
+        kinds = self._under(line, self.valued)
+        return "n" in kinds and kinds.count("n") + kinds.count("x") >= kinds.count("w")
+
+    def is_header(self, line: int) -> bool:
+        kinds, cells = self._under(line, self.valued), set(self.rows[line]) - {""}
+        words = kinds.count("w")
+        is_wide = words >= max(len(self.valued) / 2, 1) and len(cells) >= min(len(self.used), 2)
+        return is_wide and not self.is_data(line) and words > 2 * kinds.count("n")
+
+    def fit(self, line: int) -> float:
+        """1 for a row that names just the columns in use, and less for a title or settings."""
+        kinds, used = self.kinds[line], set(self.used)
+        named = sum(kind in ("w", "x") for j, kind in enumerate(kinds) if j in used)
+        labels = sum(cell.endswith(":") for cell in self.rows[line])
+        spare = sum(bool(kind) for j, kind in enumerate(kinds) if j not in used)
+        return (named - labels - 0.2 * spare) / len(used)
+
+
+def find_header(rows: Sequence[Row], line: int | None, notes: list[str]) -> Header:
+    """`line` is that of the names, from 1, if the user gave it."""
+    rows = [[tidy_name(cell) for cell in row] for row in rows]
+    check_size(0, max((len(row) for row in rows), default=0))
+    if not any(any(row) for row in rows):
+        raise InputError("It is empty. Export it again.")
+    if line is not None and line > len(rows):
+        raise InputError(f"--header is {line}, and must be within the first {len(rows)} lines.")
+    if line == 0:
+        width = max(map(len, rows))
+        return Header([f"column {j + 1}" for j in range(width)], [""] * width, [])
+    body = _Body(rows)
+    names_at, start = (line - 1, None) if line else _by_format(rows) or _by_shape(body)
+    if start is None:
+        start = _data_start(body, names_at)
+    header = _assemble(body, names_at, start, notes)
+    if any(DAMAGED in name for name in header.names):
+        raise InputError(
+            f"The header on line {names_at + 1} cannot be decoded. Save the file as UTF-8, or "
+            "name its --encoding."
+        )
+    return header
+
+
+def _by_format(rows: Sequence[Row]) -> tuple[int, int | None] | None:
+    first = [row[0] if row else "" for row in rows]
+    if first[0] == "TOA5" and len(rows) >= 4:
+        return 1, 4
+    if first[0] == "LabVIEW Measurement" and "X_Value" in first:
+        return first.index("X_Value"), first.index("X_Value") + 1
+    return None
+
+
+def _by_shape(body: _Body) -> tuple[int, None]:
+    rows = body.rows
+    if not body.used:  # Nothing but words.
+        widest = max(sum(map(bool, row)) for row in rows)
+        return next(n for n, row in enumerate(rows) if sum(map(bool, row)) >= 0.7 * widest), None
+    candidates = [n for n in range(body.anchor) if body.is_header(n)]
+    if not candidates:
+        return _numbered_header(body), None
+    # Rows of data above a header mean that it is a repeat, or that the columns change there.
+    lowest = candidates[-1]
+    for earlier in reversed(candidates):
+        shared = set(rows[earlier]) & set(rows[lowest]) - {""}
+        if len(shared) > 0.6 * len(set(rows[lowest]) - {""}):
+            lowest = earlier
+    top = lowest
+    while top and lowest - top < _MOST_HEADER_ROWS and not body.is_data(top - 1):
+        if not any(rows[top - 1]) and not _is_units(body, top):
+            break
+        top -= 1
+    named = [n for n in range(top, lowest + 1) if not _is_remark(body, n) and body.fit(n) > 0.45]
+    best = max(map(body.fit, named), default=0)
+    # The time column's name is often in another row, which costs a little.
+    close = [n for n in named if body.fit(n) >= best - 1.01 / max(len(body.used), 4)]
+    return max(close, key=lambda n: (_distinct(body, n), -n), default=lowest), None
+
+
+def _distinct(body: _Body, line: int) -> int:
+    row = body.rows[line]
+    return len({row[j] for j in body.used if j < len(row) and j != body.clock} - {""})
+
+
+def _numbered_header(body: _Body) -> int:
+    """Numbered channels make a header; measured values do not."""
+    wide = (n for n, row in enumerate(body.rows) if sum(map(bool, row)) >= 0.7 * len(body.used))
+    line = next(wide, 0)
+    cells = list(zip(body.rows[line], body.kinds[line], strict=True))
+    numbers = [cell for cell, kind in cells if kind in ("n", "t")]
+    if all(map(str.isdigit, numbers)) and {"w", "x"} & set(body.kinds[line]):
+        return line
+    raise InputError(
+        f"Line {line + 1} holds numbers, not names. Add a header line above it, or give --header 0."
+    )
+
+
+def _is_units(body: _Body, line: int) -> bool:
+    row = body.rows[line]
+    if row and _UNIT_LABEL.fullmatch(row[0]) and line and any(body.rows[line - 1]):
+        return True
+    cells = [row[j] for j in body.valued if j < len(row) and row[j] and j != body.clock]
+    units = [cell for cell in cells if looks_like_unit(cell) and cell != "1"]
+    return bool(units) and len(units) >= 0.4 * len(cells)
+
+
+def _is_remark(body: _Body, line: int) -> bool:
+    """Units, or words such as Avg, below another row of the header."""
+    cells = [cell for cell in body.rows[line][1:] if cell]
+    treatments = bool(cells) and all(map(_TREATMENT.fullmatch, cells))
+    least = max(0.45, body.fit(line) - 1.01 / max(len(body.used), 4))
+    has_names_above = any(body.fit(n) > least for n in range(max(line - 3, 0), line))
+    return has_names_above and (treatments or _is_units(body, line))
+
+
+def _data_start(body: _Body, names_at: int) -> int:
+    start = names_at + 1
+    for line in range(start, min(start + _MOST_HEADER_ROWS, len(body.rows))):
+        if not body.used or body.is_data(line):
+            break
+        lone_name = body.clock == 0 and body.kinds[line][:1] == ["w"]
+        if body.is_header(line) or _is_units(body, line) or lone_name:
+            start = line + 1
+    return start
+
+
+def _assemble(body: _Body, names_at: int, start: int, notes: list[str]) -> Header:
+    rows = body.rows
+    # Values past the header's end get no column: they may be decimal commas without quotes.
+    width = max(map(len, rows[names_at:start]))
+
+    def padded(line: int) -> list[str]:
+        return [*rows[line], *[""] * width][:width]
+
+    names, below = padded(names_at), range(names_at + 1, start)
+    # The apostrophe with which a spreadsheet, or our own output, marks text.
+    names = [re.sub(r"^'(?=[-+=@])", "", name) for name in names]
+    names[0] = re.sub(r"^(#+|;|//) *(?=\S)", "", names[0])
+    units_at = 2 if rows[0][:1] == ["TOA5"] else next((n for n in below if _is_units(body, n)), 0)
+    units = [bare_unit(cell) for cell in padded(units_at)] if units_at else [""] * width
+    for row in rows[:names_at]:
+        if row and (row[0] == "Y_Unit_Label" or _UNIT_LABEL.fullmatch(row[0])) and len(row) > 2:
+            units = [own or above for own, above in zip(units, [*row, *[""] * width], strict=False)]
+    if units[0] == "Y_Unit_Label" or _UNIT_LABEL.fullmatch(units[0]):
+        units[0] = ""
+
+    first = names_at
+    upper = padded(names_at - 1) if names_at and body.fit(names_at - 1) > 0 else []
+    others = [padded(n) for n in below if n != units_at and not _is_remark(body, n)]
+    repeated = {name for name, count in Counter(names).items() if count > 1 and name}
+    if repeated and sum(map(bool, upper)) > 1:
+        # A merged cell names the columns to its right as well.
+        groups = [next(filter(None, upper[j::-1]), "") for j in range(width)]
+        names = [
+            f"{g} {n}".strip() if n in repeated else n for g, n in zip(groups, names, strict=True)
+        ]
+        first -= 1
+    elif repeated and others:
+        names = [
+            f"{n} {s}".strip() if n in repeated else n
+            for n, s in zip(names, others[0], strict=True)
+        ]
+    for row in [*others, *[upper] * (sum(map(bool, upper)) > 1)]:
+        names = [name or other for name, other in zip(names, row, strict=True)]
+
+    if any(any(row) for row in rows[:first]):
+        notes.append(
+            f"The names are on line {names_at + 1}, and the text above was skipped; --header "
+            "overrides that."
+        )
+    if units_at:
+        notes.append(f"Line {units_at + 1} was read as units.")
+    if rest := [str(n + 1) for n in below if n != units_at and any(rows[n])]:
+        notes.append(f"Line {' and '.join(rest)} of the header holds no data, and was skipped.")
+    return Header(names, units, list(rows[:start]))

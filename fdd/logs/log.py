@@ -1,0 +1,224 @@
+"""One or several files as one table that is indexed by time."""
+
+import glob
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fdd.errors import InputError
+from fdd.logs.layouts import Long, long_columns, paired_name, time_value_groups, widen
+from fdd.logs.names import some, split_unit
+from fdd.logs.options import Reading, check_size
+from fdd.logs.repeats import in_order, in_zone
+from fdd.logs.table import Table, read_table
+from fdd.logs.times import NoTime, joined, time_columns, time_kinds, to_times
+
+Source = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Log:
+    """`table` has the user's names and values, in order of time. `units` are by column, and
+    `notes` count all that was guessed or left out."""
+
+    table: pd.DataFrame
+    units: dict[str, str]
+    notes: list[str]
+
+
+class _Part(NamedTuple):
+    """Columns that share a time column."""
+
+    stamps: pd.Series
+    time_unit: str
+    rows: pd.DataFrame
+    units: dict[str, str]
+    long: Long | None = None
+
+
+def read_log(paths: Source | Iterable[Source], **options: Any) -> Log:
+    """Read a historian's or a logger's export: a file, several, or a pattern such as ``*.csv``.
+
+    The index holds times, or durations if the file has no dates. Each option overrides a guess:
+    `encoding`, `delimiter`, `decimal`, `header`, `sheet`, `missing`, `keep`, `time`, `time_format`,
+    `day_first`, `timezone`, `layout`, `long` and `repeats`. Bad input raises `fdd.InputError`.
+    """
+    files = expand(paths)
+    return as_log({path: read_table(path, **options) for path in files}, Reading(**options))
+
+
+def read_wide(path: Path, **options: Any) -> Table:
+    """A table with a column for each sensor, which needs times only if it is long or paired."""
+    table, reading = read_table(path, **options), Reading(**options)
+    try:
+        parts = list(_parts(replace(table, notes=[]), reading))
+    except NoTime:
+        return table
+    if len(parts) == 1 and parts[0].long is None:
+        return table
+    log = as_log({path: table}, reading)
+    return Table(log.table.reset_index(drop=True), log.notes, log.units)
+
+
+def expand(paths: Source | Iterable[Source]) -> list[Path]:
+    """The files that are meant, since not every shell expands a pattern."""
+    files: list[Path] = []
+    for given in [paths] if isinstance(paths, str | os.PathLike) else paths:
+        path = Path(given).expanduser()
+        matches = [] if path.exists() else sorted(glob.glob(str(path)))  # noqa: PTH207
+        files += [Path(match) for match in matches] or [path]
+    if not files:
+        raise InputError("No file was given. Name at least one.")
+    return list(dict.fromkeys(files))
+
+
+def as_log(tables: dict[Path, Table], reading: Reading) -> Log:
+    """Empties `tables`, so that their memory can be freed on the way."""
+    files, parts, notes = list(tables), list[_Part](), list[str]()
+    said: dict[str, list[str]] = {}
+    try:
+        for path in files:
+            where, table = path, tables.pop(path)
+            parts += _parts(table, reading)
+            for note in table.notes:
+                said.setdefault(note, []).append(path.name)
+        del table
+        where = files[0] if len(files) == 1 else Path(f"{files[0]} with the other files")
+        for note, names in said.items():
+            notes.append(note if len(names) == len(files) else f"In {some(names, 3)}: {note}")
+        rows, units = _combined(parts, reading, notes)
+    except InputError as error:
+        raise type(error)(f"Cannot read {where}. {error}") from None
+    if empty := [name for name, column in rows.items() if column.isna().all()]:
+        notes.append(f"{len(empty)} columns have no reading at all: {some(empty)}.")
+    return Log(rows.rename_axis("time"), units, list(dict.fromkeys(notes)))
+
+
+def _parts(table: Table, reading: Reading) -> Iterator[_Part]:
+    rows, units = table.rows, table.units
+    kinds = time_kinds(rows, units)
+    if groups := time_value_groups(rows, kinds, reading):
+        table.notes[:] = [note for note in table.notes if "repeated names" not in note]
+        table.notes.append(
+            f"Each of {len(groups)} columns of times serves the values to its right; --layout wide "
+            "overrides that."
+        )
+        taken: set[str] = set()
+        for time, *values in groups:
+            names = {name: paired_name(time, name) for name in values}
+            names = {old: old if new in taken else new for old, new in names.items()}
+            taken |= set(names.values())
+            own = {new: units.get(old) or split_unit(new)[1] for old, new in names.items()}
+            part = rows[values].rename(columns=names)
+            yield _Part(rows[time], units.get(time, ""), part, {n: u for n, u in own.items() if u})
+        return
+    clock = time_columns(rows, kinds, reading)
+    if not reading.time and len(kinds) > len(clock):
+        table.notes.append(f"The time was taken from {some(clock)}; --time overrides that.")
+    long = long_columns(rows, clock, reading)
+    if len(clock) == rows.shape[1]:
+        raise InputError("It has times and no readings. Check --delimiter, or export it again.")
+    own = {name: unit for name, unit in units.items() if name not in clock}
+    stamps = joined(rows, clock, reading)
+    yield _Part(stamps, units.get(clock[0], ""), rows.drop(columns=clock), own, long)
+
+
+def _combined(
+    parts: list[_Part], reading: Reading, notes: list[str]
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    times = to_times([part.stamps for part in parts], parts[0].time_unit, reading, notes)
+    frames: dict[tuple[str, ...], list[pd.DataFrame]] = {}
+    units: dict[str, str] = {}
+    if len({(type(index), getattr(index, "tz", None) is None) for index in times}) > 1 and (
+        reading.timezone is None
+    ):
+        raise InputError(
+            "The times are ambiguous: only some files have dates, or offsets from UTC. Give "
+            "--timezone, or export them all alike."
+        )
+    zone = reading.timezone or (
+        "UTC" if len({str(getattr(t, "tz", "")) for t in times}) > 1 else None
+    )
+    while parts:
+        part, index = parts.pop(0), times.pop(0)
+        rows, own = _timed(part, index, zone, notes), part.units
+        if part.long:
+            rows, own = widen(rows, part.long, notes)
+        for name, unit in own.items():
+            if units.setdefault(name, unit).casefold() != unit.casefold():
+                raise InputError(
+                    f"'{name}' is in {units[name]} in one file and in {unit} in another. Convert "
+                    "one of them, or give it another name."
+                )
+        frames.setdefault(tuple(sorted(rows.columns)), []).append(rows)
+    del part, rows
+    return _merged(
+        [_stacked(group, reading, notes) for group in frames.values()], reading, notes
+    ), units
+
+
+def _timed(part: _Part, index: pd.Index, zone: str | None, notes: list[str]) -> pd.DataFrame:
+    unread = index.isna()
+    index = in_zone(index, zone)
+    if skipped := int(np.sum(index.isna() & ~unread)):
+        raise InputError(
+            f"{skipped} times, such as '{part.stamps[index.isna() & ~unread].iloc[0]}', do not "
+            f"exist in {zone}, as the clocks went forward. The logger keeps no summer time: leave "
+            "out --timezone."
+        )
+    rows = part.rows.set_axis(index)
+    if not unread.any():
+        return rows
+    stamps = part.stamps[unread].astype("str").fillna("")
+    lost = stamps[
+        (stamps != "").to_numpy() | rows[unread].replace("", None).notna().any(axis=1).to_numpy()
+    ]
+    if len(lost) > np.sum(~unread) or (unread.all() and len(lost)):
+        raise InputError(
+            f"Most of '{part.stamps.name}' is no time, such as '{lost.iloc[0]:.40}'. Name the "
+            "column with --time, and its pattern with --time-format."
+        )
+    if len(lost):
+        notes.append(
+            f"{len(lost)} lines have no valid time, and were skipped: {some(list(lost), 3)}."
+        )
+    return rows[~unread]
+
+
+def _stacked(frames: list[pd.DataFrame], reading: Reading, notes: list[str]) -> pd.DataFrame:
+    """Files with the same columns, one after another."""
+    if any(not frame.index.is_monotonic_increasing for frame in frames):
+        notes.append("The rows were not in order of time, and were sorted.")
+    frames[:] = [frames[0] if len(frames) == 1 else _concatenated(frames)]
+    return in_order(frames.pop(), reading.repeats, notes)
+
+
+def _merged(frames: list[pd.DataFrame], reading: Reading, notes: list[str]) -> pd.DataFrame:
+    """Tables with different columns, side by side wherever their stamps are equal."""
+    if len(frames) == 1:
+        return frames[0]
+    names = [name for frame in frames for name in frame.columns]
+    if len(set(names)) < len(names):
+        partial = [name for name in dict.fromkeys(names) if names.count(name) < len(frames)]
+        notes.append(f"Only some of the files have {some(partial)}.")
+        return in_order(_concatenated(frames), reading.repeats, notes)
+    keyed = [frame.set_index(frame.groupby(level=0).cumcount(), append=True) for frame in frames]
+    check_size(len(frames[0].index.append([f.index for f in frames[1:]]).unique()), len(names))
+    return pd.concat(keyed, axis=1, sort=True).droplevel(1)
+
+
+def _concatenated(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    check_size(sum(map(len, frames)), len({name for frame in frames for name in frame.columns}))
+    # A sensor that one file has only as words is still a sensor.
+    numeric = {
+        name for f in frames for name in f if f[name].dtype.kind == "f" and f[name].notna().any()
+    }
+    for frame in frames:
+        for name in numeric.intersection(frame.select_dtypes("str").columns):
+            frame[name] = pd.to_numeric(frame[name], errors="coerce").astype(float)
+    return pd.concat(frames)

@@ -1,0 +1,93 @@
+"""What overrides each of the reader's guesses, and the limits on its input."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo
+
+from fdd.errors import InputError
+
+MAX_BYTES = 10_000_000_000
+MAX_WORKBOOK_BYTES = 2_000_000_000
+MAX_COLUMNS = 5000
+MAX_CELLS = 1_000_000_000
+MAX_WORKBOOK_CELLS = 50_000_000
+MAX_LINE = 4_000_000
+# Real logs shrink up to about fifty times. The ratio counts once this much has been unpacked.
+MAX_RATIO, RATIO_FROM_BYTES = 250, 50_000_000
+
+_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_CHOICES = {
+    "decimal": (".", ","),
+    "layout": ("wide", "paired"),
+    "repeats": ("first", "last", "mean", "keep"),
+}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Each field is also a flag, and is worked out from the file if left alone."""
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    header: int | None = None
+    sheet: str | None = None
+    missing: Sequence[str | float] = ()
+    keep: Sequence[str | float] = ()
+    time: str | Sequence[str] = ()
+    time_format: str | None = None
+    day_first: bool | None = None
+    timezone: str | None = None
+    layout: str | None = None
+    long: Sequence[str] = ()
+    repeats: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if getattr(self, name) not in (None, *choices):
+                listed = " or ".join(f"'{choice}'" for choice in choices)
+                raise InputError(f"--{name} is {listed}, not '{getattr(self, name)}'.")
+        for name in ("missing", "keep", "time", "long"):
+            if isinstance(given := getattr(self, name), str | float | int):
+                object.__setattr__(self, name, (given,))
+        if self.delimiter is not None:
+            mark = _DELIMITERS.get(self.delimiter, self.delimiter)
+            if len(mark) != 1 or not mark.isascii() or mark in '"\r\n\0' or mark.isalnum():
+                raise InputError(f"--delimiter is one character, tab or space, not '{mark}'.")
+            object.__setattr__(self, "delimiter", mark)
+        if self.header is not None and self.header < 0:
+            raise InputError("--header is the number of a line, from 1, or 0 if there is none.")
+        if len(self.time) > 2:
+            raise InputError("--time takes one column, or two: the date and the time of day.")
+        if len(self.long) not in (0, 2, 3):
+            raise InputError("--long takes the columns TAG,VALUE or TAG,VALUE,QUALITY.")
+        if self.timezone is not None:
+            try:
+                ZoneInfo(self.timezone)
+            except (KeyError, ValueError, OSError):
+                raise InputError(
+                    f"'{self.timezone}' is no time zone. Give one like Europe/Berlin, or UTC."
+                ) from None
+
+
+def check_size(rows: int, columns: int, most_cells: int = MAX_CELLS) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(f"It has {columns} columns, over the limit of {MAX_COLUMNS}. Drop some.")
+    if rows * columns > most_cells:
+        raise InputError(
+            f"It has {rows:,} rows or more of {columns} columns, over the limit of {most_cells:,} "
+            "cells. Export fewer columns, or average the rows."
+        )
+
+
+def check_unpacked(unpacked: int, packed: int, most_bytes: int = MAX_BYTES) -> None:
+    if unpacked > most_bytes:
+        raise InputError(
+            f"It unpacks to more than the limit of {most_bytes / 1e9:g} GB. Export fewer columns, "
+            "or average the rows."
+        )
+    if unpacked > max(RATIO_FROM_BYTES, MAX_RATIO * packed):
+        raise InputError(
+            f"It unpacks to more than the limit of {MAX_RATIO} times its size. If it is a real "
+            "log, give it as plain CSV."
+        )
