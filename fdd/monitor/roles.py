@@ -1,0 +1,112 @@
+"""Which columns are sensors, which is the power, and which are the conditions."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from fdd.errors import InputError
+from fdd.logs.names import some
+
+WATTS = {"w": 1.0, "kw": 1e3, "mw": 1e6}
+_POWER = re.compile(r"\b(power|pwr|leistung|puissance|potenza|w|kw|mw|p el|pel|p gen|output)\b")
+_GENERATED = re.compile(r"\b(el|elec\w*|gen\w*|gross|net|active|wirk\w*)\b")
+_EXPANDED = re.compile(r"\b(exp\w*|turb\w*|shaft)\b")
+_NOT_GENERATED = re.compile(
+    r"pump|\b(pp|fans?|aux\w*|therm\w*|heat\w*|duty|wärme\w*|q|reactive|factor|set ?point|sp)\b"
+)
+_WEATHER = re.compile(r"\b(amb\w*|outdoor|outside|außen\w*|aussen\w*|umgebung\w*|[wd]\w\w bulb)\b")
+_STREAM = re.compile(
+    r"\b(hf|cf|sf|htf|source|src|sink|brine|geo\w*|(thermal|hot|heating) oil|oil|flue|hot|cold|hw|cw|"
+    r"cool(ing|ant)|water|\w*wasser\w*|thermoöl\w*|quelle\w*|senke\w*|kühl\w*)\b"
+)
+_ENTERS = re.compile(r"\b(su|in|inlet|supply|entry|\w*vorlauf|\w*eintritt|ein)\b")
+_FLOWS = re.compile(r"\b(m|mdot|\w*flow\w*|\w*durchfluss|\w*strom)\b")
+_LEAVES = re.compile(r"\b(ex|out|outlet|return|exhaust|\w*rücklauf|\w*austritt|lub\w*|bearing)\b")
+_MOST_CONDITIONS = 8
+
+
+def _words(name: str) -> str:
+    return re.sub(r"[\W_\d]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name)).lower()
+
+
+def sensors_of(table: pd.DataFrame, wanted: Sequence[str], notes: list[str]) -> list[str]:
+    """The columns that measure something. One of those `wanted` must hold numbers."""
+    reasons: dict[str, list[str]] = {}
+    for name, column in table.items():
+        values = column.dropna().to_numpy(float) if column.dtype.kind in "fiub" else np.empty(0)
+        if not len(values) and name in wanted:
+            raise InputError(f"The column '{name}' holds no numbers. Name another.")
+        steps = np.diff(values)
+        rises, falls = np.sum(steps > 0), np.sum(steps < 0)
+        if not len(values):
+            reasons.setdefault("text or empty", []).append(name)
+        elif name in wanted:
+            continue
+        elif not rises + falls:
+            reasons.setdefault("constant", []).append(name)
+        elif rises >= 10 and falls <= rises / 20:
+            reasons.setdefault("counters or clocks", []).append(name)
+    for reason, names in reasons.items():
+        notes.append(f"Not watched, as {reason}: {some(names, 12)}.")
+    return [name for name in table if not any(name in names for names in reasons.values())]
+
+
+def propose_power(table: pd.DataFrame, units: Mapping[str, str]) -> str | None:
+    """By unit and name; among equals, the largest."""
+    ranks = {}
+    for name in table:
+        words, unit = _words(name), re.sub(r"[ _]?el?$", "", units.get(name, "").lower())
+        is_power = unit in WATTS or (not unit and _POWER.search(words))
+        if is_power and not _NOT_GENERATED.search(words):
+            size = abs(table[name].median()) * WATTS.get(unit, 1)
+            ranks[name] = bool(_GENERATED.search(words)), bool(_EXPANDED.search(words)), size
+    return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def conditions_by_name(names: Sequence[str]) -> list[str]:
+    """The weather, and what the source and the sink bring in."""
+
+    def is_condition(words: str) -> bool:
+        arrives = _STREAM.search(words) and (_ENTERS.search(words) or _FLOWS.search(words))
+        return bool(_WEATHER.search(words) or (arrives and not _LEAVES.search(words)))
+
+    return [name for name in names if is_condition(_words(name))][:_MOST_CONDITIONS]
+
+
+def conditions_by_behaviour(table: pd.DataFrame, known: Sequence[str]) -> list[str]:
+    """`known`, and the columns that vary most independently and that the others follow.
+
+    It looks at changes from row to row, in which a lasting fault shows only once.
+    """
+    steps = table.diff()
+    spread = steps.abs().quantile(0.95)
+    steps = (steps.clip(-1.5 * spread, 1.5 * spread, axis=1) / spread).loc[:, spread > 0]
+    steps = steps.loc[:, steps.notna().mean() > 0.5].fillna(0)
+    names, links = list(steps.columns), np.nan_to_num(steps.corr().to_numpy())
+    chosen = [names.index(name) for name in known if name in names]
+    fixed = len(chosen)
+
+    def left_by(columns: list[int]) -> np.ndarray:
+        return (
+            links
+            - links[:, columns] @ np.linalg.pinv(links[np.ix_(columns, columns)]) @ links[columns]
+        )
+
+    while len(chosen) < min(_MOST_CONDITIONS, len(names) // 3):
+        left = left_by(chosen)
+        own = np.diag(left)
+        # What each column would explain of the others, in whole columns' variances.
+        gains = ((left**2).sum(axis=0) - own**2) / np.maximum(own, 0.02)
+        if gains.max() < max(0.1, 3 * len(names) / len(steps)):
+            break
+        chosen.append(int(gains.argmax()))
+    # Followers are mixtures, so the conditions are the set that is least correlated. Only the
+    # part of a column that others share counts, or pure noise would win.
+    variances, axes = np.linalg.eigh(links)
+    shared = (axes * np.sqrt(np.abs(variances)))[:, len(names) - len(chosen) :]
+    for place in [*range(fixed, len(chosen))] * 3:
+        trials = ([*chosen[:place], j, *chosen[place + 1 :]] for j in range(len(names)))
+        chosen = max(trials, key=lambda columns: abs(np.linalg.det(shared[columns])))
+    return list(dict.fromkeys([*known, *(names[j] for j in sorted(chosen[fixed:]))]))
