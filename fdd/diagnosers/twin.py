@@ -1,6 +1,6 @@
 """A diagnoser that needs a plant model and healthy rows, and no labelled fault."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -13,8 +13,9 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from fdd.columns import UNKNOWN, Array, Labels, PlantModel, Selection, check_share, named
-from fdd.twin.calibrated import calibrate
+from fdd.twin.calibrated import calibrate, check_amount
 from fdd.twin.explanation import Explanation, Hypothesis
+from fdd.twin.priors import log_priors
 
 _CHUNK, _DRAWS = 20_000, 20_000
 # The share of the false-alarm rate that is spent on calling a row unknown.
@@ -35,11 +36,14 @@ class Twin(ClassifierMixin, BaseEstimator):
     drift : How far the sensors' offsets may move after the fit, as a share of the offsets found.
     tolerance : The share of a fault's signature that the model may get wrong.
     confidence : Of the severity's interval.
+    priors : Each fault's probability before the readings, as from `fdd.reliability.fault_priors`.
+        If the healthy class has one too, that replaces the one which `false_alarm_rate` sets.
 
     Attributes
     ----------
     classes_ : The healthy label, the faults, and "unknown".
     parameters_ : The relative change that was found in each parameter.
+    priors_ : The prior that each class but "unknown" was given; they sum to 1.
     """
 
     def __init__(
@@ -55,6 +59,7 @@ class Twin(ClassifierMixin, BaseEstimator):
         drift: float = 0.5,
         tolerance: float = 0.02,
         confidence: float = 0.9,
+        priors: Mapping[Any, float] | None = None,
         random_state: Any = 0,
     ) -> None:
         self.plant_model = plant_model
@@ -67,12 +72,14 @@ class Twin(ClassifierMixin, BaseEstimator):
         self.drift = drift
         self.tolerance = tolerance
         self.confidence = confidence
+        self.priors = priors
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
         """Only the healthy rows are read. Without `y`, all of them are healthy."""
         for name in ("false_alarm_rate", "confidence"):
             check_share(getattr(self, name), name)
+        check_amount(self.tolerance, "tolerance")
         self.model_, healthy = calibrate(self, X, y)
         self.parameters_ = self.model_.parameters
         self.hypotheses_ = [Hypothesis(name, self.model_) for name in self.faults]
@@ -85,9 +92,14 @@ class Twin(ClassifierMixin, BaseEstimator):
         rng, freedom = check_random_state(self.random_state), self.model_.rows / 2
         noise = rng.standard_normal((_DRAWS, count))
         noise /= np.sqrt(rng.chisquare(freedom, (_DRAWS, 1)) / freedom)
-        best = np.max([h.rough(noise).evidence for h in self.hypotheses_], axis=0)
-        odds = best + np.square(noise).sum(axis=1) / 2
+        self._log_priors, given = log_priors(self.priors, self.faults, healthy)
+        evidence = np.column_stack([h.rough(noise).evidence for h in self.hypotheses_])
+        odds = (evidence + self._log_priors).max(axis=1) + np.square(noise).sum(axis=1) / 2
         self.healthy_prior_ = np.quantile(odds, 1 - (1 - _UNKNOWN_SHARE) * self.false_alarm_rate)
+        if given is not None:
+            self.healthy_prior_ = given
+        shares = softmax([self.healthy_prior_, *self._log_priors]).tolist()
+        self.priors_ = dict(zip(self.classes_[:-1], shares, strict=True))
         return self
 
     def predict(self, X: ArrayLike) -> Labels:
@@ -114,6 +126,7 @@ class Twin(ClassifierMixin, BaseEstimator):
         evidence = np.column_stack(
             [self.healthy_prior_ - size / 2, *(e.evidence for e in explanations)]
         )
+        evidence[:, 1:] += self._log_priors
         misfit = np.column_stack([size, *(e.misfit for e in explanations)])
 
         # A row is unknown as far as even its best explanation leaves too much.

@@ -1,6 +1,7 @@
 """A plant model, fitted to healthy rows: its parameters, its sensors' offsets, and their noise."""
 
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy.special import softmax
 from sklearn.covariance import oas
 
 from fdd.columns import Array, PlantModel, healthy_rows, named, positions
-from fdd.errors import Declined
+from fdd.errors import Declined, InputError
 from fdd.trend import Trend
 from fdd.twin.noise import Noise
 
@@ -150,10 +151,16 @@ class CalibratedModel:
         )
 
 
+def check_amount(value: Any, name: str) -> None:
+    if isinstance(value, bool) or not (isinstance(value, Real) and 0 <= float(value) < np.inf):
+        raise InputError(f"{name} is {value!r:.40}. Give a number that is 0 or more: 2 % is 0.02.")
+
+
 def calibrate(estimator: Any, X: ArrayLike, y: ArrayLike | None) -> tuple[CalibratedModel, Any]:
     """The model that an estimator's arguments and healthy rows give, and the healthy label."""
     if estimator.plant_model is None or not len(estimator.conditions) or not len(estimator.faults):
         raise Declined("It needs a plant model, its conditions, and the faults that it can have.")
+    check_amount(estimator.drift, "drift")
     _, healthy, label = healthy_rows(estimator, X, y)
     table = named(estimator, X)[healthy]
     conditions = list(table.columns[positions(estimator, estimator.conditions, "the conditions")])

@@ -1,0 +1,62 @@
+"""``orcfdd weibull``."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from experiments.cli import options
+from experiments.cli.reader_flags import reads_table
+
+
+@reads_table
+def weibull(
+    file: Annotated[
+        Path, Argument(help="A table of time, failed (1, or 0 for a suspension) and maybe count.")
+    ],
+    method: Annotated[
+        str, Option(metavar="NAME", help="mle, or rank regression: rrx or rry (Jong and Leu's).")
+    ] = "mle",
+    at: Annotated[
+        list[float] | None, Option(metavar="TIME", help="Give the chance of failure by this age.")
+    ] = None,
+    confidence: Annotated[float, Option(help="Of the intervals.")] = 0.95,
+    intervals: Annotated[
+        int | None, Option(metavar="K", help="For the chi-square test; Sturges' number if not given.")
+    ] = None,
+    column: Annotated[
+        list[str] | None, Option(metavar="NAME=HEADER", help="Your header for one of our names.")
+    ] = None,
+    out: options.OutFolder = None,
+    as_json: options.Json = False,
+    *,
+    reading: dict[str, Any],
+) -> None:
+    """Fit a Weibull law to life data.
+
+    \b
+    orcfdd weibull seals.csv --at 8760
+    orcfdd weibull seals.xlsx --method rry --column 'time=Hours run'
+    """
+    from experiments.cli.terminal import finish, print_json
+    from experiments.files import check_folder, default_folder, write_results
+    from experiments.life_data import summarise
+    from experiments.report.weibull import weibull_page
+    from fdd import InputError
+    from fdd.reliability import fit_weibull, read_life_data
+
+    parts = [pair.partition("=") for pair in column or ()]
+    if not all(header for *_, header in parts):
+        raise InputError("--column takes NAME=HEADER, as in --column 'time=Hours run'.")
+    headers = {name.strip(): header for name, _, header in parts}
+    out = out or default_folder("weibull")
+    check_folder(out, ["report.html", "results.csv"], [file])
+    fit = fit_weibull(read_life_data(file, headers, **reading), method, confidence)
+    summary = summarise(fit, at or [], intervals)
+    page = weibull_page(summary, file.name)
+    config = {"file": str(file), "method": fit.method, "confidence": confidence, "at": at}
+    config |= {"intervals": intervals, "columns": headers, **reading}
+    write_results(out, config, summary.tidy(), page)
+    content = finish(page, out, as_json)
+    if as_json:
+        print_json(content | summary.content())

@@ -1,0 +1,145 @@
+"""A fault tree, drawn from left to right so that every name has room."""
+
+from collections import deque
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
+
+from experiments.report.drawing import COLOURS, picture, short
+from experiments.report.page import Picture
+from fdd.reliability import FaultTree
+from fdd.reliability.model import Event, Logic, NoisyMax, Weighted, inputs_first
+
+_MOST_ROWS, _MOST_COLUMNS, _MOST_INPUTS = 60, 6, 15
+# In inches.
+_COLUMN, _BOX, _ROW = 2.55, 1.8, 0.36
+_GREY = "#57606a"
+
+
+@dataclass(eq=False)
+class _Box:
+    """Without an event, it stands for the inputs that did not fit."""
+
+    event: Event | None
+    column: int
+    remark: str = ""
+    inputs: list["_Box"] = field(default_factory=list)
+    y: float = 0.0
+
+
+def gate_name(event: Event) -> str:
+    rule = event.rule
+    if isinstance(rule, NoisyMax):
+        return "noisy\nMAX"
+    if isinstance(rule, Weighted):
+        return f"W{rule.kind.upper()}"
+    if not isinstance(rule, Logic):
+        return ""
+    if rule.kind != "atleast":
+        return rule.kind.upper()
+    worst, best = ("OR", "AND") if len(event.states) == 2 else ("MAX", "MIN")
+    return {len(rule.inputs): best, 1: worst}.get(rule.k, f"{rule.k}/{len(rule.inputs)}")
+
+
+def _unfolded(tree: FaultTree) -> list[_Box]:
+    """Level by level while there is room. A repeated event is opened only once."""
+    root = _Box(tree.events[tree.top], 0)
+    waiting, seen, rows = deque([root]), set(), 1
+    while waiting:
+        box = waiting.popleft()
+        if (event := box.event) is None:
+            continue
+        if event.name in seen:
+            box.remark = "repeated"
+            continue
+        seen.add(event.name)
+        if not event.is_gate:
+            continue
+        names = event.rule.inputs
+        inputs = [_Box(tree.events[name], box.column + 1) for name in names[:_MOST_INPUTS]]
+        if len(names) > _MOST_INPUTS:
+            inputs[-1] = _Box(None, box.column + 1, f"{len(names) - _MOST_INPUTS + 1} more inputs")
+        if rows + len(inputs) - 1 > _MOST_ROWS or box.column + 1 == _MOST_COLUMNS:
+            box.remark = "not opened"
+        else:
+            box.inputs, rows = inputs, rows + len(inputs) - 1
+            waiting += inputs
+    boxes = inputs_first([root], lambda box: box.inputs)
+    # The causes that act only through lateral arcs go below the rest.
+    causes = [x for b in boxes if b.event for x in _lateral(b.event) if x not in seen]
+    last = max(box.column for box in boxes)
+    boxes += [_Box(tree.events[name], last) for name in list(dict.fromkeys(causes))[:_MOST_INPUTS]]
+    rows = 0
+    for box in boxes:
+        box.y = (box.inputs[0].y + box.inputs[-1].y) / 2 if box.inputs else rows * _ROW
+        rows += not box.inputs
+    return boxes
+
+
+def _lateral(event: Event) -> list[str]:
+    return list(event.parents if event.is_basic else event.arcs)
+
+
+def _draw_box(axes: Axes, box: _Box, chance: float | None, is_observed: bool) -> None:
+    x, event = box.column * _COLUMN, box.event
+    if event is None:
+        axes.text(x + 0.06, box.y, box.remark, va="center", size=8, color=_GREY)
+        return
+    shape = f"round,pad=0,rounding_size={0.001 if event.is_gate else 0.14}"
+    fill = to_rgba(COLOURS[1], 0.55 * (chance or 0) ** 0.5)
+    outline = {"ec": COLOURS[0], "lw": 2.2} if is_observed else {"ec": _GREY, "lw": 0.8}
+    axes.add_artist(FancyBboxPatch((x, box.y - 0.15), _BOX, 0.3, shape, fc=fill, **outline))
+    name = "" if event.hidden else short(event.name, 27)
+    number = gate_name(event).lower() if not event.parents and not event.is_basic else ""
+    below = " · ".join(filter(None, [number if chance is None else f"{chance:.3g}", box.remark]))
+    axes.text(x + _BOX / 2, box.y - 0.055 * bool(below), name, ha="center", va="center", size=8)
+    axes.text(x + _BOX / 2, box.y + 0.08, below, ha="center", va="center", size=7, color="#333")
+
+
+def _draw_gate(axes: Axes, box: _Box) -> None:
+    assert box.event is not None
+    start, end = box.column * _COLUMN + _BOX, (box.column + 1) * _COLUMN
+    fork, heights = end - 0.12, [other.y for other in box.inputs]
+    axes.hlines([box.y, *heights], [start] + [fork] * len(heights), [fork] + [end] * len(heights), _GREY, lw=0.8)
+    axes.vlines(fork, heights[0], heights[-1], _GREY, lw=0.8)
+    badge = {"boxstyle": "round,pad=0.25", "fc": "#eaf3fa", "ec": COLOURS[0], "lw": 0.8}
+    name = gate_name(box.event)
+    axes.text((start + fork) / 2, box.y, name, ha="center", va="center", size=7, bbox=badge)
+
+
+def tree_picture(
+    tree: FaultTree, posteriors: Mapping[str, Mapping[str, float]], observed: Mapping[str, str]
+) -> Picture:
+    boxes = _unfolded(tree)
+    first = {b.event.name: b for b in boxes if b.event and b.remark != "repeated"}
+    arcs = [(first[x], b) for b in first.values() if b.event for x in _lateral(b.event) if x in first]
+    width = max(box.column for box in boxes) * _COLUMN + _BOX + (1.2 if arcs else 0.1)
+    height = max(box.y for box in boxes) + _ROW + 0.1
+
+    def draw(figure: Figure) -> None:
+        figure.set_layout_engine("none")
+        axes = figure.add_axes((0, 0, 1, 1), xlim=(-0.05, width - 0.05), ylim=(height - 0.23, -0.23))
+        axes.set_axis_off()
+        for box in boxes:
+            name = box.event.name if box.event else ""
+            chance = sum(list(posteriors[name].values())[1:]) if name in posteriors else None
+            _draw_box(axes, box, chance, name in observed)
+            if box.inputs:
+                _draw_gate(axes, box)
+        for number, (cause, effect) in enumerate(arcs[: 4 * _MOST_INPUTS]):
+            ends = [(b.column * _COLUMN + _BOX, b.y + 0.08 * bool(b.inputs)) for b in (cause, effect)]
+            bend = (0.9 + 0.25 * (number % 5)) / max(abs(cause.y - effect.y), 1)
+            style = f"arc3,rad={bend if cause.y > effect.y else -bend}"
+            look = {"ls": "--", "lw": 1, "color": COLOURS[2], "mutation_scale": 10}
+            axes.add_artist(FancyArrowPatch(*ends, arrowstyle="-|>", connectionstyle=style, **look))
+
+    caption = "Basic events are rounded. Each number, and its shade, is the probability of a fault."
+    caption += " Dashed arrows are lateral arcs." * bool(arcs)
+    caption += " Observed events have a thick outline." * bool(observed)
+    if any(box.remark == "not opened" for box in boxes):
+        caption += " To see below a gate that is not opened, name it with --top."
+    return picture(caption, draw, (width, height))

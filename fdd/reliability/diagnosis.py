@@ -1,0 +1,116 @@
+"""The join with the diagnosers: priors for them, and their verdicts as evidence."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from fdd.errors import InputError
+from fdd.reliability.files.text import read_text
+from fdd.reliability.model import Array, Event, FaultTree, Logic, abridged, logic_gate
+
+HEALTHY = "healthy"
+_KEYS = ("fault_probabilities", "fault_priors")
+
+
+def faults_in(name: str) -> list[str]:
+    """The faults of a class: none for healthy, and two for ``a+b``."""
+    return [] if name == HEALTHY else [part.strip() for part in name.split("+")]
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """A diagnoser's `probabilities` of exclusive classes, and the `priors` that it started from.
+
+    The classes are "healthy", names of events, and names joined by + for faults that come together.
+    """
+
+    probabilities: Mapping[str, float]
+    priors: Mapping[str, float]
+
+    def __post_init__(self) -> None:
+        for key, values in zip(_KEYS, (self.probabilities, self.priors), strict=True):
+            for name, value in values.items():
+                is_number = isinstance(value, int | float | np.floating)
+                if isinstance(value, bool) or not (is_number and 0 <= value <= 1 + 1e-9):
+                    raise InputError(f"{key} gives '{name}' {value!r:.40}. Give one in [0, 1].")
+            if HEALTHY not in values.keys():  # noqa: SIM118 (a Series is welcome too)
+                raise InputError(f"{key} has no class '{HEALTHY}'. Add it.")
+        if not math.isclose(total := sum(dict(self.probabilities).values()), 1, abs_tol=0.02):
+            raise InputError(
+                f"{_KEYS[0]} sum to {total:g}. The classes exclude each other: make them sum to 1."
+            )
+
+    @classmethod
+    def read(cls, path: str | Path) -> "Diagnosis":
+        """From the diagnosis.json of ``orcfdd diagnose --plant``."""
+        text = read_text(Path(path), [])
+        try:
+            content = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"{path} is not valid JSON: {error}. Write it again.") from None
+        if not (isinstance(content, dict) and all(isinstance(content.get(k), dict) for k in _KEYS)):
+            raise InputError(
+                f"{path} lacks {' or '.join(_KEYS)}. 'orcfdd diagnose --plant' writes both."
+            )
+        try:
+            return cls(*(content[key] for key in _KEYS))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+
+    def classes_in(self, tree: FaultTree) -> list[str]:
+        known = [
+            name
+            for name in dict(self.probabilities)
+            if all(fault in tree.events for fault in faults_in(name))
+        ]
+        if known == [HEALTHY]:
+            raise InputError(
+                f"No event has the name of a class of the diagnosis: "
+                f"{abridged(list(dict(self.probabilities)))}. Name the tree's events after them."
+            )
+        return known
+
+    def ratios(self, tree: FaultTree) -> dict[str, float]:
+        """The likelihood of each class that the tree knows: its probability over its prior."""
+        ratios = {}
+        for name in self.classes_in(tree):
+            probability, prior = self.probabilities[name], self.priors.get(name)
+            if prior is None or (probability and not prior):
+                raise InputError(f"The diagnosis gives '{name}' no prior above 0. Add one.")
+            if prior:
+                ratios[name] = probability / max(prior, 1e-300)
+        return ratios
+
+
+def class_events(tree: FaultTree, ratios: Mapping[str, float]) -> tuple[list[Event], list[str]]:
+    """Hidden events, and among them one for each class in `ratios`, of which just one is true.
+
+    A diagnoser names one class. Where more faults are present than any class holds, it is taken
+    to see the fullest class that is present, and of those the one that fits the readings best.
+    """
+    events: list[Event] = []
+
+    def add(rule: Logic) -> str:
+        events.append(Event(f"\0diagnosis {len(events)}", rule, hidden=True))
+        return events[-1].name
+
+    unexplained, seen = add(Logic("true")), {}
+    for name in sorted(ratios, key=lambda name: (-len(faults_in(name)), -ratios[name])):
+        # XOR of one input is that input with two states.
+        present = [add(Logic("xor", (fault,))) for fault in faults_in(name)]
+        seen[name] = add(logic_gate("and", [unexplained, *present]))
+        unexplained = add(logic_gate("and", [unexplained, add(Logic("not", (seen[name],)))]))
+    return events, [seen[name] for name in ratios]
+
+
+def class_likelihoods(ratios: Array, tree_priors: Array, unmatched: float) -> Array:
+    """The share `unmatched` of the diagnosis, such as "unknown", leaves the tree's priors alone."""
+    expected = ratios @ tree_priors
+    if expected == 0:
+        return ratios if ratios.any() and not unmatched else np.ones_like(ratios)
+    scaled = (1 - unmatched) * ratios + unmatched * expected
+    return scaled / scaled.max()

@@ -1,0 +1,1 @@
+"""Reading trees and maintenance logs, and writing networks."""

@@ -1,0 +1,1 @@
+"""Weibull analysis of life data."""
