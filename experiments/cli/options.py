@@ -26,8 +26,11 @@ Logs = Annotated[
     list[Path],
     Argument(metavar="LOG...", help="CSV, text, Excel or Parquet; several make one log."),
 ]
-Encoding = Annotated[str | None, Option(metavar="NAME", help="The table's encoding, if not found.")]
-Decimal = Annotated[str | None, Option(metavar="MARK", help="Its decimal mark, if ambiguous.")]
+Conditions = Annotated[str | None, Option(metavar="A,B", help="Weather, load and the like.")]
+Ignore = Annotated[str | None, Option(metavar="A,B", help="Columns that are no readings.")]
+Columns = Annotated[
+    list[str] | None, Option(metavar="NAME=HEADER", help="Your header for one of our names.")
+]
 
 
 def names_in(text: str | None) -> tuple[str, ...]:
@@ -36,3 +39,12 @@ def names_in(text: str | None) -> tuple[str, ...]:
 
     fields = next(csv.reader([text or ""], skipinitialspace=True), [])
     return tuple(name.strip() for name in fields if name.strip())
+
+
+def columns_in(pairs: list[str] | None) -> dict[str, str]:
+    """The headers of ``--column NAME=HEADER``, by name."""
+    from fdd import InputError
+
+    if any("=" not in pair for pair in pairs or ()):
+        raise InputError("--column takes NAME=HEADER, as in --column 'p_su=P1 [bar]'.")
+    return {name.strip(): header for name, _, header in (p.partition("=") for p in pairs or ())}

@@ -34,7 +34,9 @@ def _ours(row: pd.Series) -> str:
 
 
 def _claim(statement: str, holds: bool, printed: str, ours: str, reason: str) -> Claim:
-    return Claim(statement, "reproduced" if holds else "differs", printed, ours, reason * (not holds))
+    return Claim(
+        statement, "reproduced" if holds else "differs", printed, ours, reason * (not holds)
+    )
 
 
 def _table_claim(statement: str, rows: pd.DataFrame, reason: str = "A misprint.") -> Claim:
@@ -87,8 +89,13 @@ def claims_of(found: Findings) -> list[Claim]:
             tables[quantity.str.startswith("Mean time to")],
             "Misprints: they do not follow from the printed β and θ.",
         ),
-        _table_claim("The medians of Table 5", tables[(tables["table"] == 5) & quantity.str.startswith("Median")]),
-        _table_claim("The probabilities and averages of Table 6", tables[(tables["table"] == 6) & ~is_spread]),
+        _table_claim(
+            "The medians of Table 5",
+            tables[(tables["table"] == 5) & quantity.str.startswith("Median")],
+        ),
+        _table_claim(
+            "The probabilities and averages of Table 6", tables[(tables["table"] == 6) & ~is_spread]
+        ),
         _table_claim(
             'The "variances" of Table 6',
             tables[is_spread],
@@ -138,7 +145,9 @@ def _table_grid(table: pd.DataFrame, caption: str) -> Grid:
 def _densities() -> Picture:
     def draw(figure: Figure) -> None:
         axes, hours = figure.add_subplot(), np.linspace(0, 16_000, 300)
-        for (unit, law), style in zip(jong_tables.LAWS.items(), ("-", "--", "-.", ":"), strict=True):
+        for (unit, law), style in zip(
+            jong_tables.LAWS.items(), ("-", "--", "-.", ":"), strict=True
+        ):
             axes.plot(hours, 1000 * law.density(hours), style, label=unit)
         axes.set(xlabel="Time to failure [h]", ylabel="Density [1/1000 h]", xlim=(0, 16_000))
         axes.legend()
@@ -149,7 +158,10 @@ def _densities() -> Picture:
 def _refit_grid(refits: pd.DataFrame) -> Grid:
     rows = []
     for unit, fits in refits.groupby("unit", sort=False):
-        law, ends = jong_tables.LAWS[unit], fits[["shape", "scale", "r_squared"]].quantile([0.05, 0.95])
+        law, ends = (
+            jong_tables.LAWS[unit],
+            fits[["shape", "scale", "r_squared"]].quantile([0.05, 0.95]),
+        )
         rows.append(
             [
                 unit,

@@ -104,7 +104,13 @@ def _draw_gate(axes: Axes, box: _Box) -> None:
     assert box.event is not None
     start, end = box.column * _COLUMN + _BOX, (box.column + 1) * _COLUMN
     fork, heights = end - 0.12, [other.y for other in box.inputs]
-    axes.hlines([box.y, *heights], [start] + [fork] * len(heights), [fork] + [end] * len(heights), _GREY, lw=0.8)
+    axes.hlines(
+        [box.y, *heights],
+        [start] + [fork] * len(heights),
+        [fork] + [end] * len(heights),
+        _GREY,
+        lw=0.8,
+    )
     axes.vlines(fork, heights[0], heights[-1], _GREY, lw=0.8)
     badge = {"boxstyle": "round,pad=0.25", "fc": "#eaf3fa", "ec": COLOURS[0], "lw": 0.8}
     name = gate_name(box.event)
@@ -116,13 +122,17 @@ def tree_picture(
 ) -> Picture:
     boxes = _unfolded(tree)
     first = {b.event.name: b for b in boxes if b.event and b.remark != "repeated"}
-    arcs = [(first[x], b) for b in first.values() if b.event for x in _lateral(b.event) if x in first]
+    arcs = [
+        (first[x], b) for b in first.values() if b.event for x in _lateral(b.event) if x in first
+    ]
     width = max(box.column for box in boxes) * _COLUMN + _BOX + (1.2 if arcs else 0.1)
     height = max(box.y for box in boxes) + _ROW + 0.1
 
     def draw(figure: Figure) -> None:
         figure.set_layout_engine("none")
-        axes = figure.add_axes((0, 0, 1, 1), xlim=(-0.05, width - 0.05), ylim=(height - 0.23, -0.23))
+        axes = figure.add_axes(
+            (0, 0, 1, 1), xlim=(-0.05, width - 0.05), ylim=(height - 0.23, -0.23)
+        )
         axes.set_axis_off()
         for box in boxes:
             name = box.event.name if box.event else ""
@@ -131,7 +141,9 @@ def tree_picture(
             if box.inputs:
                 _draw_gate(axes, box)
         for number, (cause, effect) in enumerate(arcs[: 4 * _MOST_INPUTS]):
-            ends = [(b.column * _COLUMN + _BOX, b.y + 0.08 * bool(b.inputs)) for b in (cause, effect)]
+            ends = [
+                (b.column * _COLUMN + _BOX, b.y + 0.08 * bool(b.inputs)) for b in (cause, effect)
+            ]
             bend = (0.9 + 0.25 * (number % 5)) / max(abs(cause.y - effect.y), 1)
             style = f"arc3,rad={bend if cause.y > effect.y else -bend}"
             look = {"ls": "--", "lw": 1, "color": COLOURS[2], "mutation_scale": 10}

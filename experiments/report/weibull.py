@@ -52,7 +52,9 @@ def probability_plot(fit: WeibullFit) -> Picture:
         heights = _linear(shares[shown])
         axes.plot(times[shown], heights, "o", ms=4, color=COLOURS[1], label="Failures")
         axes.set_yticks(_linear(np.array(_TICKS)), [f"{100 * tick:g}" for tick in _TICKS])
-        axes.set_ylim(heights[0] - 1, max(heights[-1], _linear(fit.law.probability(span[-1]))) + 0.3)
+        axes.set_ylim(
+            heights[0] - 1, max(heights[-1], _linear(fit.law.probability(span[-1]))) + 0.3
+        )
         axes.set(xlabel=f"Age{_bracketed(fit.data.unit)}", ylabel="Failed [%]")
         plain = FuncFormatter(lambda value, _: _number(value))
         if 10 < span[-1] / span[0] < 1000:
@@ -88,7 +90,8 @@ def _verdict(test: ChiSquare | None) -> str:
         f"The chi-square test {'rejects' if test.rejected else 'accepts'} the law at 5 %: "
         f"{test.statistic:.3g} against {test.critical:.3g}, with {test.freedom} degrees of freedom "
         f"(p = {test.p_value:.2g}). "
-        + "Some intervals expect few failures, so this is rough." * test.is_rough
+        + "Some intervals expect few failures, so this is rough."
+        * test.is_rough
     ).strip()
 
 

@@ -42,7 +42,8 @@ class Period:
 
 @dataclass(frozen=True)
 class Findings:
-    """`expected`, `healthy` and `judged` go row for row with `cleaned.table`.
+    """`expected`, `healthy`, `judged` and `in_question` go row for row with `cleaned.table`. The
+    last marks the rows that the verdict is about.
 
     `unjudged` are the stretches outside the healthy conditions. `hints` are those that would be
     periods, if the log were not too brief to say so. `limits` are the least shifts that would show.
@@ -54,6 +55,7 @@ class Findings:
     expected: pd.DataFrame
     healthy: Mask
     judged: Mask
+    in_question: Mask
     limits: pd.Series
     periods: list[Period]
     unjudged: list[Times]
@@ -118,8 +120,13 @@ def examine(
     hints = [(times[a], times[b - 1]) for a, b in now.spans] if is_brief else []
     expected = pd.DataFrame(now.baseline.expected, times, sensors)
     limits = pd.Series(np.fmin.reduce(now.departures.limits)[: len(sensors)], sensors)
+    in_question = (
+        rows_within(table.index, faulty, "--faulty", times)
+        if faulty
+        else ~now.healthy | (not healthy)
+    )
     findings = Findings(
-        *(power, given, cleaned, expected, now.healthy & now.normal, now.baseline.covered, limits),
+        *(power, given, cleaned, expected, now.healthy, now.baseline.covered, in_question, limits),
         *([], _unjudged(now, times), is_brief, hints, proposals, notes),
     )
     spans = [] if is_brief else now.spans
@@ -241,7 +248,7 @@ def _period(findings: Findings, span: Span, seed: int | None) -> Period:
         finder = InterventionFinder(findings.conditions, random_state=seed)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ChainsDisagree)  # It is in the notes.
-            finder.fit(watched[findings.healthy], watched[rows])
+            finder.fit(watched[findings.healthy & findings.judged & ~within], watched[rows])
         suspects, edges = finder.suspects_, [(str(a), str(b)) for a, b in finder.edges_]
         findings.notes.extend(
             f"In ranking from {times[span[0]]:%Y-%m-%d}: {n}" for n in finder.notes_

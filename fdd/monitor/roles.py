@@ -9,7 +9,7 @@ import pandas as pd
 from fdd.errors import InputError
 from fdd.logs.names import some
 
-WATTS = {"w": 1.0, "kw": 1e3, "mw": 1e6}
+_WATTS = {"w": 1.0, "kw": 1e3, "mw": 1e6}
 _POWER = re.compile(r"\b(power|pwr|leistung|puissance|potenza|w|kw|mw|p el|pel|p gen|output)\b")
 _GENERATED = re.compile(r"\b(el|elec\w*|gen\w*|gross|net|active|wirk\w*)\b")
 _EXPANDED = re.compile(r"\b(exp\w*|turb\w*|shaft)\b")
@@ -29,6 +29,11 @@ _MOST_CONDITIONS = 8
 
 def _words(name: str) -> str:
     return re.sub(r"[\W_\d]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name)).lower()
+
+
+def watts_in(unit: str) -> float | None:
+    """The size of a unit of power, such as kW or kWe."""
+    return _WATTS.get(re.sub(r"[ _]?(e|el)$", "", unit.lower()))
 
 
 def sensors_of(table: pd.DataFrame, wanted: Sequence[str], notes: list[str]) -> list[str]:
@@ -57,10 +62,10 @@ def propose_power(table: pd.DataFrame, units: Mapping[str, str]) -> str | None:
     """By unit and name; among equals, the largest."""
     ranks = {}
     for name in table:
-        words, unit = _words(name), re.sub(r"[ _]?el?$", "", units.get(name, "").lower())
-        is_power = unit in WATTS or (not unit and _POWER.search(words))
+        words, unit = _words(name), units.get(name, "")
+        is_power = watts_in(unit) or (not unit and _POWER.search(words))
         if is_power and not _NOT_GENERATED.search(words):
-            size = abs(table[name].median()) * WATTS.get(unit, 1)
+            size = abs(table[name].median()) * (watts_in(unit) or 1)
             ranks[name] = bool(_GENERATED.search(words)), bool(_EXPANDED.search(words)), size
     return max(ranks, key=ranks.__getitem__, default=None)
 

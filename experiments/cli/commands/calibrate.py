@@ -25,9 +25,7 @@ def calibrate(
             metavar="KIND", help="Fit an expander alone: semi_empirical, volumetric or turbine."
         ),
     ] = None,
-    column: Annotated[
-        list[str] | None, Option(metavar="NAME=HEADER", help="Your header for one of our names.")
-    ] = None,
+    column: options.Columns = None,
     seed: Annotated[int, Option(min=0, help="For the folds.")] = 0,
     out: options.OutFolder = None,
     as_json: options.Json = False,
@@ -45,12 +43,10 @@ def calibrate(
     from experiments.cli.terminal import finish, print_json, progress
     from experiments.files import check_folder, default_folder, write_results
     from experiments.report.calibration import calibration_page, mean_errors, warnings_of
-    from orcsim import InputError, Plant
+    from orcsim import Plant
     from orcsim.plant_file import plant_yaml
 
-    if any("=" not in pair for pair in column or ()):
-        raise InputError("--column takes NAME=HEADER, as in --column 'p_su=P1 [bar]'.")
-    columns = {name.strip(): header for name, _, header in (c.partition("=") for c in column or ())}
+    columns = options.columns_in(column)
     out = out or default_folder("calibrate")
     check_folder(out, ["report.html", "results.csv", "plant.yaml"], [data, plant])
     start, keys = str(plant) if plant else None, options.names_in(fit)

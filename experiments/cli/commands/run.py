@@ -14,10 +14,6 @@ def _column(meaning: str) -> object:
     return Option(metavar="COL", help=meaning)
 
 
-def _columns(meaning: str) -> object:
-    return Option(metavar="A,B", help=meaning)
-
-
 @reads_table
 def run(
     overrides: options.Overrides = None,
@@ -26,15 +22,17 @@ def run(
     ] = False,
     out: options.OutFolder = None,
     plant: options.PlantFile = None,
-    features: Annotated[str | None, _columns("Give every diagnoser these columns alone.")] = None,
+    features: Annotated[
+        str | None, Option(metavar="A,B", help="Give every diagnoser these columns alone.")
+    ] = None,
     config_dir: options.ConfigFolders = None,
     data: Annotated[Path | None, Option(metavar="FILE", help="Use this labelled table.")] = None,
     label: Annotated[str | None, _column("The class of each row of --data.")] = None,
     group: Annotated[str | None, _column("Runs or days, which folds keep together.")] = None,
     split: Annotated[str | None, _column("'train' or 'test', in place of folds.")] = None,
     time: Annotated[str | None, _column("What orders the rows of each group in time.")] = None,
-    conditions: Annotated[str | None, _columns("Weather, load and the like.")] = None,
-    ignore: Annotated[str | None, _columns("Columns that are no readings.")] = None,
+    conditions: options.Conditions = None,
+    ignore: options.Ignore = None,
     healthy: Annotated[str | None, Option(metavar="VALUE", help="The healthy label.")] = None,
     as_json: options.Json = False,
     *,

@@ -50,7 +50,9 @@ def _identifiers(names: Iterable[str]) -> list[str]:
     """Distinct names of letters, digits and underscores, which every format can hold."""
     found: dict[str, None] = {}
     for name in names:
-        letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+        letters = "".join(
+            c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)
+        )
         plain = re.sub(r"\W", "_", letters, flags=re.ASCII)
         plain = plain if plain[:1].isalpha() and plain not in _RESERVED else f"x_{plain}"
         while plain in found:

@@ -38,7 +38,11 @@ class LifeData:
             table = pd.DataFrame(dict(zip(COLUMNS, arrays, strict=True)))
         except ValueError:
             raise InputError("time, failed and count differ in length. Give one a row.") from None
-        times, counts, flags = amounts(table["time"]), amounts(table["count"]), _flags(table["failed"])
+        times, counts, flags = (
+            amounts(table["time"]),
+            amounts(table["count"]),
+            _flags(table["failed"]),
+        )
         refuse_first(counts % 1 > 0, table["count"], "Give a whole number of units.")
         refuse_first(
             (times == 0) & flags & (counts > 0),
@@ -107,7 +111,10 @@ def read_life_data(
     present, notes = list(table.rows), list(table.notes)
     if "count" not in (columns or ()) and "count" not in map(str.casefold, present):
         del headers["count"]
-    if len(present) == len(headers) - 1 and "failed" not in (*map(str.casefold, present), *(columns or ())):
+    if len(present) == len(headers) - 1 and "failed" not in (
+        *map(str.casefold, present),
+        *(columns or ()),
+    ):
         del headers["failed"]
         notes.append("There is no column 'failed', so every unit counts as failed.")
     try:

@@ -62,7 +62,9 @@ class Likelihood:
         return np.tile(shapes, 2), np.concatenate(sides)
 
     def _slope(self, shape: float) -> float:
-        return 1 / shape + self._mean_log - softmax(shape * self._logs + self._log_counts) @ self._logs
+        return (
+            1 / shape + self._mean_log - softmax(shape * self._logs + self._log_counts) @ self._logs
+        )
 
     def _log_exposure(self, shape: float) -> float:
         return logsumexp(shape * self._logs + self._log_counts) - np.log(self._failures)

@@ -1,0 +1,1 @@
+"""``orcfdd diagnose``: a log's findings, joined with a plant file, put in words and recorded."""
