@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.base import is_classifier
 from sklearn.utils import check_random_state
 from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import validate_data
+from sklearn.utils.validation import check_is_fitted, validate_data
 
 from fdd.errors import Declined, InputError, require_columns
 
 Array = NDArray[np.float64]
 Index = NDArray[np.intp]
 Labels = NDArray[Any]
+Mask = NDArray[np.bool_]
 # Names for a DataFrame, or positions.
 Selection = Sequence[str | int]
 # (conditions, health) -> readings, NaN where there is no operating point. Without health: healthy.
@@ -70,9 +71,13 @@ def find_healthy(labels: Labels, healthy_label: object) -> Any:
     return healthy_label
 
 
-def healthy_rows(
-    estimator: Any, X: ArrayLike, y: ArrayLike | None
-) -> tuple[Array, NDArray[np.bool_], Any]:
+def healthy_code(classifier: Any) -> int:
+    """The healthy class's place in a classifier's ``classes_``."""
+    classes = classifier.classes_
+    return int(classes.tolist().index(find_healthy(classes, classifier.healthy_label)))
+
+
+def healthy_rows(estimator: Any, X: ArrayLike, y: ArrayLike | None) -> tuple[Array, Mask, Any]:
     """The validated values, which rows are healthy, and that label. Without `y`, all are."""
     if y is None:
         values = validate_data(estimator, X, dtype=np.float64)
@@ -83,6 +88,12 @@ def healthy_rows(
         check_classification_targets(labels)
     label = find_healthy(labels, estimator.healthy_label)
     return values, labels == label, label
+
+
+def fitted_input(estimator: Any, X: ArrayLike) -> Array:
+    """The validated input of an estimator, which must have been fitted."""
+    check_is_fitted(estimator)
+    return validate_data(estimator, X, reset=False, dtype=np.float64)
 
 
 def named(estimator: Any, X: ArrayLike) -> pd.DataFrame:
@@ -123,6 +134,6 @@ def capped_rows(labels: Labels, limit: int, random_state: Any) -> Index:
     return np.sort(order[np.argsort(turn, kind="stable")[:limit]])
 
 
-def varies(X: Array) -> NDArray[np.bool_]:
+def varies(X: Array) -> Mask:
     """Which columns change by more than rounding."""
     return np.ptp(X, axis=0) > 1e-10 * np.abs(X).max(axis=0)

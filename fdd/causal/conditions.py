@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from sklearn.preprocessing import PolynomialFeatures
 
-from fdd.causal.knowledge import Mask
-from fdd.columns import Array
+from fdd.columns import Array, Mask
 
 # The most terms that each degree above the first may have.
 _MOST_TERMS = {2: 150, 3: 150, 4: 60, 5: 60}
@@ -57,7 +56,7 @@ def adjust(values: Array, conditions: Array, faulty: Mask) -> Adjusted:
     if not conditions.shape[1]:
         return Adjusted(values, faulty)
     within, fits = _within(values, faulty), list[_Fit]()
-    standard = (conditions - conditions.mean(axis=0)) / np.maximum(conditions.std(axis=0), 1e-300)
+    standard = standardised(conditions)[0]
     for degree in (1, *_MOST_TERMS):
         count = math.comb(conditions.shape[1] + degree, degree) - 1
         if degree > 1 and count > min(len(values) / _ROWS_A_TERM, _MOST_TERMS[degree]):
@@ -106,6 +105,12 @@ def without_spikes(values: Array, conditions: Array, faulty: Mask, notes: list[s
 def central_spread(values: Array) -> Array:
     """Each column's standard deviation, judged from its central 90 % as if it were normal."""
     return np.quantile(np.abs(values - np.median(values, axis=0)), 0.9, axis=0) / 1.645
+
+
+def standardised(values: Array) -> tuple[Array, Array]:
+    """To mean 0 and deviation 1 over both periods, and the deviations."""
+    scale = np.maximum(values.std(axis=0), 1e-300)
+    return (values - values.mean(axis=0)) / scale, scale
 
 
 def _within(values: Array, faulty: Mask) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator
 
-from fdd.causal.conditions import adjust, central_spread, without_spikes
+from fdd.causal.conditions import adjust, central_spread, standardised, without_spikes
 from fdd.causal.effects import describe
 from fdd.causal.hard import HardModel, hard_posterior
 from fdd.causal.knowledge import Edge, gather
@@ -100,14 +100,14 @@ class InterventionFinder(BaseEstimator):
         if self.method == "soft":
             kept = without_spikes(regimes.values, regimes.conditions, regimes.faulty, notes)
             regimes = regimes.only(kept)
-        values, scale = _standardised(regimes.values)
+        values, scale = standardised(regimes.values)
         adjusted = adjust(values, regimes.conditions, regimes.faulty)
         moments, rng = Moments.of(adjusted), np.random.default_rng(self.random_state)
         run = self.iterations or _ITERATIONS[self.method], self.chains, rng
         if self.method == "soft":
             posterior = soft_posterior(moments, known, *run)
         else:
-            values = _standardised(adjusted.values)[0]
+            values = standardised(adjusted.values)[0]
             model = HardModel.of(values[~regimes.faulty], values[regimes.faulty])
             posterior = hard_posterior(model, known, self.edge_prior, self.target_prior, *run)
         self.notes_ = notes + _cautions(moments)
@@ -185,9 +185,3 @@ def _cautions(moments: Moments) -> list[str]:
 
 def _names(given: Sequence[Hashable] | None) -> list[Hashable]:
     return [given] if isinstance(given, str) else list(() if given is None else given)
-
-
-def _standardised(values: Array) -> tuple[Array, Array]:
-    """To mean 0 and deviation 1 over both periods, and the deviations."""
-    scale = np.maximum(values.std(axis=0), 1e-300)
-    return (values - values.mean(axis=0)) / scale, scale

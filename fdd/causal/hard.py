@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from scipy.special import betaln, gammaln
 
 from fdd.causal.compiled import compiled
-from fdd.causal.knowledge import Knowledge, Mask
+from fdd.causal.knowledge import Knowledge
 from fdd.causal.posterior import Posterior
-from fdd.columns import Array, Index
+from fdd.columns import Array, Index, Mask
 
 # Sets of nodes, 64 to a word.
 Sets = NDArray[np.uint64]

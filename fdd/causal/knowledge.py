@@ -7,13 +7,11 @@ from graphlib import CycleError, TopologicalSorter
 from numbers import Real
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fdd.columns import Array, Index
+from fdd.columns import Array, Index, Mask
 from fdd.errors import InputError, require_columns
 
 Edge = tuple[Hashable, Hashable]
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,13 @@
 """From posterior probabilities to a choice of edges or targets."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from fdd.columns import Mask
 from fdd.errors import InputError
 
 
-def selected(probability: ArrayLike, fdr: float | None = None) -> NDArray[np.bool_]:
+def selected(probability: ArrayLike, fdr: float | None = None) -> Mask:
     """Which probabilities reach 0.5; or the most whose expected false discovery rate is ≤ `fdr`.
 
     That rate is the mean of 1 − probability over the chosen. Ties stand or fall together.

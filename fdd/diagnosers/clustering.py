@@ -8,9 +8,9 @@ from scipy.cluster.hierarchy import cut_tree, ward
 from sklearn.base import BaseEstimator
 from sklearn.metrics import calinski_harabasz_score, pairwise_distances_argmin
 from sklearn.utils import check_random_state, check_scalar
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import validate_data
 
-from fdd.columns import Array, Labels, Selection, positions, spread_of
+from fdd.columns import Array, Labels, Selection, fitted_input, positions, spread_of
 from fdd.errors import Declined
 from fdd.trend import Trend
 
@@ -68,8 +68,7 @@ class Clustering(BaseEstimator):
         return self
 
     def predict(self, X: ArrayLike) -> Labels:
-        check_is_fitted(self)
-        rows = self._residuals(validate_data(self, X, reset=False, dtype=np.float64)) / self.scale_
+        rows = self._residuals(fitted_input(self, X)) / self.scale_
         numbers = np.asarray(pairwise_distances_argmin(rows, self.centres_))
         if self.healthy_label is None:
             return numbers

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.ndimage import maximum_filter1d
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.ensemble import ExtraTreesClassifier
@@ -15,9 +15,10 @@ from fdd.columns import (
     Array,
     Index,
     Labels,
+    Mask,
     capped_rows,
     check_share,
-    find_healthy,
+    healthy_code,
     named,
     training_set,
 )
@@ -62,9 +63,7 @@ class Dynamic(ClassifierMixin, BaseEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         check_share(self.false_alarm_rate, "false_alarm_rate")
         _, codes, self.classes_ = training_set(self, X, y)
-        self.healthy_ = self.classes_.tolist().index(
-            find_healthy(self.classes_, self.healthy_label)
-        )
+        self.healthy_ = healthy_code(self)
         if (count := np.count_nonzero(codes == self.healthy_)) < _MIN_HEALTHY:
             raise Declined(f"It needs {_MIN_HEALTHY} healthy rows, and has {count}.")
         table, known = named(self, X), {"healthy_label": self.healthy_}
@@ -122,6 +121,6 @@ class Dynamic(ClassifierMixin, BaseEstimator):
         )
 
 
-def _near(rows: NDArray[np.bool_], runs: list[Index], gap: int) -> NDArray[np.bool_]:
+def _near(rows: Mask, runs: list[Index], gap: int) -> Mask:
     """`rows`, and those within `gap` of them in their run, whose windows overlap theirs."""
     return np.concatenate([maximum_filter1d(rows[run], 2 * gap + 1) for run in runs])

@@ -3,13 +3,12 @@
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.linear_model import LogisticRegression
 from sklearn.utils import check_random_state
 from sklearn.utils.metaestimators import available_if
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
 from fdd.columns import (
     Array,
@@ -17,8 +16,8 @@ from fdd.columns import (
     Labels,
     PlantModel,
     Selection,
-    find_healthy,
-    input_names,
+    healthy_code,
+    named,
     training_set,
 )
 from fdd.features.residuals import Residuals
@@ -67,11 +66,12 @@ class Hybrid(ClassifierMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         values, codes, self.classes_ = training_set(self, X, y)
-        healthy = self.classes_.tolist().index(find_healthy(self.classes_, self.healthy_label))
+        healthy = healthy_code(self)
+        table = named(self, X)
         self.residuals_ = Residuals(
             self.conditions, plant_model=self.plant_model, healthy_label=healthy
-        ).fit(self._named(values), codes)
-        residuals = np.asarray(self.residuals_.transform(self._named(values)))
+        ).fit(table, codes)
+        residuals = np.asarray(self.residuals_.transform(table))
 
         # A fault's signature changes with the conditions; what is left over is noise.
         conditions, scatter = values[:, self.residuals_.conditions_], np.empty_like(residuals)
@@ -100,11 +100,7 @@ class Hybrid(ClassifierMixin, BaseEstimator):
 
     def _whitened(self, X: ArrayLike) -> Array:
         check_is_fitted(self)
-        values = validate_data(self, X, reset=False, dtype=np.float64)
-        return np.asarray(self.residuals_.transform(self._named(values))) @ self.whitening_
-
-    def _named(self, values: Array) -> pd.DataFrame:
-        return pd.DataFrame(values, columns=input_names(self))
+        return np.asarray(self.residuals_.transform(named(self, X))) @ self.whitening_
 
     def _imagine(self, signatures: Array, codes: Index, healthy: int) -> tuple[Array, Index]:
         """As many copies of each class, the faults' spread over the severities that are clear."""

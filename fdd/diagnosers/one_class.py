@@ -6,9 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.svm import OneClassSVM
-from sklearn.utils.validation import check_is_fitted, validate_data
 
-from fdd.columns import Array, Labels, capped_rows, check_share, training_set, with_unknown
+from fdd.columns import (
+    Array,
+    Labels,
+    capped_rows,
+    check_share,
+    fitted_input,
+    training_set,
+    with_unknown,
+)
 from fdd.whitening import whitening_matrix
 
 _FOLDS = 5
@@ -56,8 +63,7 @@ class OneClassSVMs(ClassifierMixin, BaseEstimator):
         return self
 
     def predict(self, X: ArrayLike) -> Labels:
-        check_is_fitted(self)
-        rows = validate_data(self, X, reset=False, dtype=np.float64) @ self.whitening_
+        rows = fitted_input(self, X) @ self.whitening_
         firmness = np.column_stack([_firmness(machine, rows) for machine in self.machines_])
         firmness[firmness < np.array(self.thresholds_) - 1e-9] = -1
         unknown = np.full((len(rows), 1), -0.5)

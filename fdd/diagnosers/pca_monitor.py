@@ -6,9 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted, validate_data
 
-from fdd.columns import Array, Labels, check_share, healthy_rows, spread_of, with_unknown
+from fdd.columns import (
+    Array,
+    Labels,
+    check_share,
+    fitted_input,
+    healthy_rows,
+    spread_of,
+    with_unknown,
+)
 from fdd.errors import Declined, InputError
 
 _BLOCKS = 5
@@ -69,8 +76,7 @@ class PCAMonitor(ClassifierMixin, BaseEstimator):
 
     def statistics(self, X: ArrayLike) -> Array:
         """T² and Q, as two columns."""
-        check_is_fitted(self)
-        return self.subspace_.statistics(validate_data(self, X, reset=False, dtype=np.float64))
+        return self.subspace_.statistics(fitted_input(self, X))
 
     def predict(self, X: ArrayLike) -> Labels:
         alarm = (self.statistics(X) > self.limits_).any(axis=1)

@@ -8,9 +8,9 @@ from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.semi_supervised import SelfTrainingClassifier
 from sklearn.utils import check_scalar
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import validate_data
 
-from fdd.columns import Labels, spread_of, training_set
+from fdd.columns import Labels, fitted_input, spread_of, training_set
 
 
 class SelfTraining(ClassifierMixin, BaseEstimator):
@@ -47,6 +47,5 @@ class SelfTraining(ClassifierMixin, BaseEstimator):
         return self
 
     def predict(self, X: ArrayLike) -> Labels:
-        check_is_fitted(self)
-        values = validate_data(self, X, reset=False, dtype=np.float64)
+        values = fitted_input(self, X)
         return self.classes_[self.classifier_.predict((values - self.mean_) / self.scale_)]

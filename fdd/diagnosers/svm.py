@@ -11,9 +11,8 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 from sklearn.utils import check_scalar
-from sklearn.utils.validation import check_is_fitted, validate_data
 
-from fdd.columns import Array, Index, Labels, capped_rows, training_set
+from fdd.columns import Array, Index, Labels, capped_rows, fitted_input, training_set
 from fdd.errors import InputError
 from fdd.features.relief import ranked, relief_weights
 from fdd.folds import smallest_class, stratified_folds
@@ -87,8 +86,7 @@ class SVM(ClassifierMixin, BaseEstimator):
         return self
 
     def predict(self, X: ArrayLike) -> Labels:
-        check_is_fitted(self)
-        values = validate_data(self, X, reset=False, dtype=np.float64)
+        values = fitted_input(self, X)
         return self.classes_[self.svc_.predict(self._scaled(values))]
 
     def _scaled(self, values: Array) -> Array:

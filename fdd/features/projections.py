@@ -12,7 +12,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import check_scalar
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from fdd.columns import Array, Labels, capped_rows, input_names
+from fdd.columns import Array, Labels, capped_rows, fitted_input, input_names
 from fdd.features.base import LabelledSelector
 from fdd.features.relief import ranked
 
@@ -34,8 +34,7 @@ class PrincipalComponents(TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, X: ArrayLike) -> Array:
-        check_is_fitted(self)
-        values = validate_data(self, X, reset=False, dtype=np.float64)
+        values = fitted_input(self, X)
         return np.asarray(self.pca_.transform(self.scaler_.transform(values)))
 
     def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> Labels:

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.linear_model import RidgeCV
 from sklearn.utils import check_scalar
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
-from fdd.columns import Array, Labels, healthy_rows, input_names, spread_of
+from fdd.columns import Array, Labels, fitted_input, healthy_rows, input_names, spread_of
 from fdd.errors import Declined
 from fdd.runs import runs_of
 
@@ -31,8 +31,7 @@ class _Relations(TransformerMixin, BaseEstimator):
         return (values - self.mean_) / self.scale_, healthy
 
     def _standard(self, X: ArrayLike) -> Array:
-        check_is_fitted(self)
-        return (validate_data(self, X, reset=False, dtype=np.float64) - self.mean_) / self.scale_
+        return (fitted_input(self, X) - self.mean_) / self.scale_
 
     def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> Labels:
         check_is_fitted(self)

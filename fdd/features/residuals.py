@@ -7,9 +7,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
-from fdd.columns import Array, Labels, PlantModel, Selection, healthy_rows, input_names, positions
+from fdd.columns import (
+    Array,
+    Labels,
+    PlantModel,
+    Selection,
+    fitted_input,
+    healthy_rows,
+    input_names,
+    positions,
+)
 from fdd.errors import Declined
 from fdd.trend import Trend
 
@@ -51,8 +60,7 @@ class Residuals(TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, X: ArrayLike) -> Array:
-        check_is_fitted(self)
-        values = validate_data(self, X, reset=False, dtype=np.float64)
+        values = fitted_input(self, X)
         conditions = values[:, self.conditions_]
         modelled = self._modelled(conditions) + self.bias_
         expected = np.where(np.isnan(modelled), self.trend_.predict(conditions), modelled)
