@@ -32,10 +32,14 @@ def sensors(
     from experiments.config.plan import make_plans
     from experiments.files import check_folder, default_folder, write_results
     from experiments.report.sensors import confused_pairs, sensors_page
-    from orcsim.errors import unknown_name
+    from orcsim.errors import InputError, unknown_name
     from orcsim.faults import check_fault, check_severity, faults_of, parts_of
 
-    check_severity(severity, "--severity")
+    if check_severity(severity, "--severity") == 0:
+        raise InputError(
+            "At --severity 0 there is no fault, and so nothing to tell apart. Give a fraction "
+            "above 0, such as 0.05."
+        )
     (plan,) = make_plans(overrides or [], folders=config_dir or (), flags={"plant": plant})
     campaign = plan.settings.campaign(plan.settings.seed[0])
     names = list(dict.fromkeys(options.names_in(faults) or faults_of(campaign.plant)))
