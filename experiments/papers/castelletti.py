@@ -9,6 +9,7 @@ from pydantic import Field
 from experiments.config.plan import Plan
 from experiments.files import Progress
 from experiments.papers import Reproduction
+from experiments.papers.castelletti_claims import claims
 from experiments.papers.castelletti_page import Study, paper_page, table_three
 from fdd.causal import ChainsDisagree, InterventionFinder, pipeline
 from orcsim import InputError
@@ -84,4 +85,4 @@ def reproduce(plan: Plan, progress: Progress) -> Reproduction:
         metrics[f"{name}.flagged"] = float(len(finder.targets_))
     content["best_quartile_days"] = {f"{t:%Y-%m}": int(n) for t, n in study.best_days.items()}
     keys = ("seed", "properties", "plant", "instruments", "dataset", "paper")
-    return Reproduction(paper_page(study), table, content, metrics, keys)
+    return Reproduction(paper_page(study), table, content, metrics, keys, claims(study))

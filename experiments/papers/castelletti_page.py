@@ -88,14 +88,12 @@ def paper_page(study: Study) -> Page:
         f"sensors, led by {verdict(default.targets_[:3])}."
     )
     kept, months = list(paper.target_probability_.index), study.best_days
-    clusters, before = study.clusters, months.index < onset.replace(day=1)
+    clusters = study.clusters
     notes = [
         "The plant, its weather and the size of the fault are ours, so only the pattern can be "
         "compared. The main oil flow m_hf stands for the valve α3.",
         f"The correlation filter keeps {len(kept)} of {len(sensors)} sensors, where the paper kept "
         "16 of 48. Our default sees them all, and never blames a condition.",
-        f"A month has {months[before].mean():.1f} best-quartile days before the fault and "
-        f"{months[~before].mean():.1f} with it; the paper has almost none with it.",
         *[f"The paper's pipeline: {note}" for note in paper.notes_],
         *[_STUCK] * (not paper.chains_agree_),
         *[f"Our default: {note}" for note in default.notes_],

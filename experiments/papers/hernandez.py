@@ -14,7 +14,9 @@ from experiments.config.plan import Plan
 from experiments.config.settings import Count
 from experiments.files import Progress
 from experiments.papers import Reproduction
+from experiments.papers.hernandez_claims import SCENARIOS, claims
 from experiments.papers.hernandez_page import Example, paper_page, table_six
+from fdd.columns import Labels
 from fdd.diagnosers import SVM, Hybrid
 from fdd.features.relief import relief_weights
 from orcsim import InputError
@@ -23,8 +25,6 @@ from orcsim.spec import Spec
 
 # Table 2's classes, in the order of their labels.
 CLASSES = (HEALTHY, "evaporator_fouling", "expander_efficiency", "pump_efficiency")
-# Each scenario's features, and the C and gamma that the paper's search found.
-SCENARIOS = {1: ("table3", 10, 0.1), 2: ("table4", 1, 0.1), 3: ("table5", 0.1, 1)}
 # Noise-free rows favour a large C, so the grid runs further that way than the default one.
 _GRID = ((0.1, 1, 10, 1e2, 1e3, 1e4, 1e5), (1e-4, 1e-3, 0.01, 0.1, 1, 10))
 
@@ -68,7 +68,7 @@ def reproduce(plan: Plan, progress: Progress) -> Reproduction:
     }
     content = {"table6": summary.to_dict("records"), "relief_weights": weights.to_dict()}
     keys = ("seed", "properties", "plant", "instruments", "task", "paper")
-    return Reproduction(page, table, content, metrics, keys)
+    return Reproduction(page, table, content, metrics, keys, claims(table, weights))
 
 
 def _one_seed(campaign: Campaign, protocol: Protocol, features: dict[int, list[str]]) -> _Findings:
@@ -101,12 +101,25 @@ def _one_seed(campaign: Campaign, protocol: Protocol, features: dict[int, list[s
             diagnoser.fit(rows[used], rows["label"])
             for severity, test in tests.items():
                 verdicts = diagnoser.predict(test[used])
-                accuracy = float(np.mean(verdicts == test["label"]))
                 key = {"scenario": scenario, "method": method, "severity": severity}
-                findings.records.append(key | {"seed": campaign.seed, "accuracy": accuracy})
+                record = key | {"seed": campaign.seed} | _scores(test["label"], verdicts)
+                if isinstance(diagnoser, SVM):
+                    record |= {"C": diagnoser.C_, "gamma": diagnoser.gamma_}
+                findings.records.append(record)
                 if (method, severity) == ("paper", 0.3):
                     truth = test["label"].to_numpy()
                     findings.examples[scenario] = Example(diagnoser, truth, verdicts)
     weights = relief_weights(train[features[2]].to_numpy(), train["label"].to_numpy())
     findings.weights = dict(zip(features[2], weights, strict=True))
     return findings
+
+
+def _scores(truth: pd.Series, verdicts: Labels) -> dict[str, Any]:
+    """`healthy_or_fouled` counts the errors that take one of those two classes for the other."""
+    wrong = (truth != verdicts).to_numpy()
+    within = truth.isin(CLASSES[:2]).to_numpy() & np.isin(verdicts, CLASSES[:2])
+    return {
+        "accuracy": float(np.mean(~wrong)),
+        "errors": int(wrong.sum()),
+        "healthy_or_fouled": int((wrong & within).sum()),
+    }

@@ -7,19 +7,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from experiments.papers.hernandez_claims import PUBLISHED, agrees
 from experiments.report.charts import weight_bars
 from experiments.report.drawing import COLOURS, picture
 from experiments.report.page import Block, Cell, Grid, Notes, Page, Picture, Row, Section
-from experiments.wording import listed, percent
+from experiments.wording import percent
 from fdd.columns import Labels
 from fdd.diagnosers import SVM
 
-# Table 6: rows diagnosed rightly and rows tested, by scenario and severity.
-PUBLISHED = {
-    **{(1, 0.1): (7, 16), (1, 0.3): (48, 56), (1, 0.5): (48, 56)},
-    **{(2, 0.1): (16, 16), (2, 0.3): (56, 56), (2, 0.5): (56, 56)},
-    **{(3, 0.1): (16, 16), (3, 0.3): (56, 56), (3, 0.5): (56, 56)},
-}
 _CHECKS = {
     "printed_parameters": "Paper's C and γ",
     "more_rows": "More training rows",
@@ -64,7 +59,8 @@ def paper_page(
         ends = dict.fromkeys(f"{100 * end:.0f}" for end in perfect[column].agg(["min", "max"]))
         return f"{' to '.join(ends)} %"
 
-    verdict = "reproduces" if (table["median"] >= table["paper"]).all() else "does not reproduce"
+    same = all(agrees(row.scenario, row.severity, row.median) for row in table.itertuples())
+    verdict = "reproduces" if same else "does not reproduce"
     answer = (
         f"Table 6 {verdict}: where the paper has 100 %, in scenarios 2 and 3, our median accuracy "
         f"over {seeds} seeds is {span('median')}."
@@ -78,8 +74,6 @@ def paper_page(
         "The paper's plate geometry, swept volume, pump curve and random draws are unpublished.",
         "Its scenario 1 depends on the grid: on noise-free rows, cross-validation chooses a C far "
         "above the paper's, and that machine resolves differences that noise would hide.",
-        f"Relief's first three here are {listed(list(weights.nlargest(3).index))}; the paper's "
-        "are W_pp, Q_cd and Q_ev.",
         *[f"{unsolved} rows had no operating point, and were left out."] * (unsolved > 0),
     ]
     summary: list[Block] = [_comparison(table, seeds), Notes(notes)]

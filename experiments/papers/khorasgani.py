@@ -15,6 +15,7 @@ from experiments.config.plan import Entrant, Plan
 from experiments.config.settings import Several, TurbineTask
 from experiments.files import Progress
 from experiments.papers import Reproduction
+from experiments.papers.khorasgani_claims import PUBLISHED, RATES, agrees, claims
 from experiments.report.drawing import COLOURS, picture
 from experiments.report.page import Cell, Grid, Notes, Page, Picture, Row, Section
 from experiments.wording import percent
@@ -22,9 +23,6 @@ from orcsim import InputError
 from orcsim.spec import Spec
 from orcsim.wind import turbine
 
-# Table 4: false-positive and false-negative rates.
-PUBLISHED = {"GKSV": (0.045, 0.19), "EB": (0.046, 0.166), "Hybrid": (0.005, 0.067)}
-_RATES = ["false_positive_rate", "false_negative_rate"]
 _MISSED = "missed_detection_rate"
 _TITLES = {"literal": "Ours, literal", "improved": "Ours, improved"}
 
@@ -69,19 +67,20 @@ def reproduce(plan: Plan, progress: Progress) -> Reproduction:
     scores = tidy_scores(comparisons).rename(columns={"variant": "method"}).drop(columns="severity")
     means = scores.pivot_table("value", ["method", "features"], "metric")
     table = [
-        {"features": name, "method": method} | dict(zip(_RATES, rates, strict=True))
+        {"features": name, "method": method} | dict(zip(RATES, rates, strict=True))
         for name, published in PUBLISHED.items()
         for method, rates in [
             ("paper", published),
-            *((m, means.loc[(m, name), _RATES]) for m in _TITLES),
+            *((m, means.loc[(m, name), RATES]) for m in _TITLES),
         ]
     ]
     verdicts = {item.plan.variant: item.outcomes[-1].parts[0] for item in comparisons}
     page = _page(pd.DataFrame(table), means, verdicts, next(task.splits()).test, task.split_count)
     metrics: dict[str, Any] = {
-        f"{r['method']}.{r['features']}.{rate}": r[rate] for r in table for rate in _RATES
+        f"{r['method']}.{r['features']}.{rate}": r[rate] for r in table for rate in RATES
     }
-    return Reproduction(page, scores, {"table4": table}, metrics, ("seed", "task", "paper"))
+    keys = ("seed", "task", "paper")
+    return Reproduction(page, scores, {"table4": table}, metrics, keys, claims(means))
 
 
 def _page(
@@ -93,7 +92,7 @@ def _page(
 ) -> Page:
     rates = table.set_index(["features", "method"])
     literal, improved = (rates.loc[("Hybrid", method)] for method in _TITLES)
-    same = (literal <= rates.loc[("Hybrid", "paper")]).all()
+    same = all(agrees(name, rates.loc[(name, "literal")]) for name in PUBLISHED)
     answer = (
         f"Table 4 {'reproduces' if same else 'does not reproduce'}: the literal hybrid method has "
         f"{percent(literal.iloc[0], 2)} false positives and {percent(literal.iloc[1], 2)} false "

@@ -10,11 +10,15 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 @dataclass(frozen=True)
 class Cell:
-    """`aside` is in smaller type. `shade`, from −1 to 1, tints the cell orange or blue."""
+    """`aside` is in smaller type. `shade`, from −1 to 1, tints the cell orange or blue.
+
+    `link` is the name of a file beside the page, to which the text leads.
+    """
 
     text: str
     aside: str = ""
     shade: float = 0.0
+    link: str = ""
 
     def __str__(self) -> str:
         return f"{self.text} {self.aside}".strip()
