@@ -66,7 +66,8 @@ class Dynamic(ClassifierMixin, BaseEstimator):
         self.healthy_ = healthy_code(self)
         if (count := np.count_nonzero(codes == self.healthy_)) < _MIN_HEALTHY:
             raise Declined(f"It needs {_MIN_HEALTHY} healthy rows, and has {count}.")
-        table, known = named(self, X), {"healthy_label": self.healthy_}
+        table = named(self, X)
+        known: dict[str, Any] = {"healthy_label": self.healthy_}
         relations = Union([Columns(), Parity(**known), Observer(**known)])
         windows = Windows(self.lengths, of=relations, **known)
         self.features_ = clone(windows).fit(table, codes)

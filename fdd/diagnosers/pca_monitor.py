@@ -76,7 +76,8 @@ class PCAMonitor(ClassifierMixin, BaseEstimator):
 
     def statistics(self, X: ArrayLike) -> Array:
         """T² and Q, as two columns."""
-        return self.subspace_.statistics(fitted_input(self, X))
+        rows = fitted_input(self, X)
+        return self.subspace_.statistics(rows)
 
     def predict(self, X: ArrayLike) -> Labels:
         alarm = (self.statistics(X) > self.limits_).any(axis=1)
