@@ -17,6 +17,7 @@ def test_the_re_enactment_finds_the_split_and_says_what_it_is(orcfdd):
     assert set(result["default"]["ranking"][:3]) < {"valve_wf", "valve_sf", "T_sp_ex", "T_sf_ex"}
     page = Path("out/report.html").read_text("utf-8")
     assert "This is a re-enactment" in page
+    assert page.count(">out of reach<") >= 4
     assert page.count("<img") == 6
 
 
@@ -29,7 +30,9 @@ def test_summer_is_no_fault_of_a_simulated_plant_but_a_worn_pump_is():
     (plan,) = make_plans(["dataset=history", "dataset.length=300 days", "dataset.step=2 h", wear])
     (block,) = History(plan.settings.campaign(0), plan.settings.dataset)
     rows = pipeline.drop_shutdowns(block.readings.set_index("time"), "W_exp")
-    finder = InterventionFinder(list(plan.settings.plant.nominal_conditions), chains=1)
+    finder = InterventionFinder(
+        list(plan.settings.plant.nominal_conditions), chains=1, iterations=300
+    )
     assert finder.fit(rows[:"2020-03"], rows["2020-06":"2020-08"]).targets_ == []
     assert finder.fit(rows[:"2020-08"], rows["2020-09":]).targets_ == ["N_pp"]
 

@@ -3,6 +3,7 @@
 Each rule is given the paper's own figures, which must pass it, and then others, which must not.
 """
 
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
@@ -13,6 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import binom
 
+from experiments.config.plan import make_plans
 from experiments.papers import Claim, Reproduction, castelletti_claims, khorasgani_claims
 from experiments.papers import hernandez_claims as hernandez
 from experiments.papers.castelletti_page import PUBLISHED as TABLE_3
@@ -22,6 +24,7 @@ from orcsim.wind.turbine import FAULTS
 
 PAPERS = sorted(shipped("paper"))
 VERDICTS = ["reproduced", "differs", "out of reach"]
+composed = cache(make_plans)
 
 
 def letters(claims):
@@ -86,6 +89,7 @@ def test_the_rules_for_castelletti(biomass):
 @pytest.fixture
 def instant(monkeypatch):
     """Every paper answers at once, with a claim of each verdict."""
+    monkeypatch.setattr("experiments.cli.papers.make_plans", lambda given: composed(tuple(given)))
     for name in PAPERS:
 
         def reproduce(plan, progress, name=name):
@@ -129,5 +133,5 @@ def test_a_paper_that_fails_loses_no_other(orcfdd, instant, monkeypatch):
 def test_all_replaces_no_file_of_the_users(orcfdd, instant, name):
     Path("out/hernandez").mkdir(parents=True)
     Path("out", name).write_text("Mine")
-    assert orcfdd("reproduce", "all", "--out", "out").status == 2
+    assert orcfdd("reproduce", "all", "tracking.enabled=false", "--out", "out").status == 2
     assert [path.read_text() for path in Path("out").rglob("*.*")] == ["Mine"]

@@ -5,14 +5,15 @@ import pandas as pd
 
 def test_hernandez_prints_table_6_beside_what_was_measured(orcfdd):
     settings = ["paper.seeds=1", "paper.ample_rows=12", "tracking.enabled=false"]
-    table = pd.DataFrame(
-        orcfdd("reproduce", "hernandez", *settings, "--out", "out", "--json").json["table6"]
-    )
+    printed = orcfdd("reproduce", "hernandez", *settings, "--out", "out", "--json").json
+    table = pd.DataFrame(printed["table6"])
     assert (100 * table["paper"]).round(2).tolist() == [43.75, 85.71, 85.71] + [100] * 6
     measured = pd.read_csv("out/results.csv").query("method == 'paper'")["accuracy"]
     assert table["median"].round(9).tolist() == measured.round(9).tolist()
     # The paper's test sets have 16 and 56 rows, so accuracies are multiples of their inverses.
     assert (table["median"] * ([16, 56, 56] * 3)).round(6).mod(1).eq(0).all()
+    third = ", ".join(f"{100 * accuracy:.0f}" for accuracy in table["median"][6:])
+    assert printed["claims"][2]["ours"] == f"{third} %"
     assert Path("out/report.html").read_text("utf-8").count("<img") == 3
 
 

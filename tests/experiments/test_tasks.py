@@ -14,6 +14,13 @@ from orcsim import solve
 LUMPED = "plant=r1234yf_50kw_lumped"
 
 
+@pytest.fixture
+def quick(quick, monkeypatch):
+    """These tests read no figure: ours are still drawn, but matplotlib does not render them."""
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+    return quick
+
+
 def scores(diagnoser, metric, out="out"):
     table = pd.read_csv(f"{out}/results.csv")
     return (
@@ -87,18 +94,19 @@ def test_the_twin_works_on_each_task(orcfdd, quick, task):
 def test_few_labels_sweeps_its_share_and_the_unlabelled_rows_help(orcfdd, quick):
     keys = ["task=few_labels", LUMPED, "task.train.rows=100", "task.test.rows=100"]
     keys += ["task.test.severities=0.03", "diagnoser=[self_training,labels_only]"]
-    board = pd.DataFrame(orcfdd("run", *quick, *keys, "--json").json["leaderboard"])
-    accuracy = board.pivot(index="variant", columns="diagnoser", values="balanced_accuracy")
-    assert len(accuracy) == 6
-    fewest = accuracy.loc["task.train.labelled=0.01"]
+    variants = [plan.variant for plan in make_plans([*quick, *keys])]
+    assert (len(set(variants)), variants[0]) == (6, "task.train.labelled=0.01")
+    board = orcfdd("run", *quick, *keys, variants[0], "--json").json["leaderboard"]
+    fewest = {row["diagnoser"]: row["balanced_accuracy"] for row in board}
     assert fewest["self_training"] > fewest["labels_only"] + 0.1
 
 
 def test_every_decision_runs_or_declines_on_noise_free_rows(orcfdd, quick):
-    names = "diagnoser=[twin,z_test,cusum,pca_monitor,clustering,one_class,self_training,dynamic]"
-    keys = [LUMPED, names, "instruments=ideal", "task.train.rows=30"]
+    names = "twin,z_test,cusum,pca_monitor,clustering,one_class,self_training,dynamic,causal"
+    keys = [LUMPED, f"diagnoser=[{names}]", "instruments=ideal", "task.train.rows=30"]
     printed = orcfdd("run", *quick, *keys, "--json").json
-    assert set(printed["declined"]) == {"cusum", "dynamic"}
+    assert set(printed["declined"]) == {"cusum", "dynamic", "causal"}
+    assert "task=histories" in printed["declined"]["causal"]
     assert "time order" in printed["declined"]["cusum"]
     assert any(note.startswith("Constant") and "m_hf" in note for note in printed["notes"])
     assert any("p_ev_ex duplicates p_ev_su" in note for note in printed["notes"])
@@ -119,8 +127,8 @@ def test_measured_healthy_rows_blend_with_simulated_faults(orcfdd):
     )
     table.to_csv("rig.csv", index=False)
     flags = ["--data", "rig.csv", "--label", "label", "--split", "side", "tracking.enabled=false"]
-    keys = ["task=blended", LUMPED, "task.seeds=1", "diagnoser=[twin,lda]"]
-    printed = orcfdd("run", *flags, *keys, "--json").json
+    keys = ["task=blended", LUMPED, "task.seeds=1", "diagnoser=lda"]
+    printed = orcfdd("run", *flags, *keys, "diagnoser=[twin,lda]", "--json").json
     assert min(row["balanced_accuracy"] for row in printed["leaderboard"][:2]) > 0.95
     (note,) = (note for note in printed["notes"] if "blended on" in note)
     assert "N_pp" not in note
@@ -158,6 +166,11 @@ def test_sensors_finds_the_smallest_fault_and_the_pairs_that_look_alike(orcfdd):
     assert printed["best"][2]["sensors"] == "N_pp W_exp"
 
 
+def test_sensors_refuses_a_severity_of_nothing(orcfdd):
+    result = orcfdd("sensors", "--severity", "0")
+    assert (result.status, "fraction above 0" in result.err) == (2, True)
+
+
 def test_khorasgani_prints_table_4_beside_both_of_ours(orcfdd):
     keys = ["task.seeds=1", "task.every=10", "task.training_rows=5000", "tracking.enabled=false"]
     printed = orcfdd("reproduce", "khorasgani", *keys, "engine.workers=1", "--json").json
@@ -166,12 +179,15 @@ def test_khorasgani_prints_table_4_beside_both_of_ours(orcfdd):
     assert rates.loc["paper"].tolist() == [0.005, 0.067]
     assert (rates.loc["improved"] < rates.loc["paper"]).all()
     assert rates.index.tolist() == ["paper", "literal", "improved"]
+    (claim,) = (claim for claim in printed["claims"] if "Table 4, Hybrid" in claim["statement"])
+    assert claim["ours"].endswith(f"{100 * rates.loc['literal', 'false_negative_rate']:.2f} %")
 
 
 def test_histories_are_scored_by_the_component_of_their_suspects(orcfdd):
     task = ["task=histories", "task.faults=[pump_wear,condenser_fouling]", "task.history.step=12h"]
     names = "diagnoser=[causal,largest_shift,largest_residual,twin,svm]"
     keys = [LUMPED, names, "task.seeds=1", "tracking.enabled=false", "engine.workers=1"]
+    keys += ["diagnosers.causal.chains=1", "diagnosers.causal.iterations=300"]
     printed = orcfdd("run", *task, *keys, "--out", "out", "--json").json
     assert "labelled faults" in printed["declined"]["svm"]
     verdicts = pd.read_parquet("out/predictions.parquet").pivot(
@@ -186,8 +202,3 @@ def test_histories_are_scored_by_the_component_of_their_suspects(orcfdd):
     for name in ("causal", "twin"):
         assert scores(name, "first_three")[0.3] == scores(name, "balanced_accuracy")[0.3] == 1
     assert scores("majority", "first_three")[0.3] == 0
-
-
-def test_a_finder_of_suspects_declines_single_rows(orcfdd, quick):
-    printed = orcfdd("run", *quick, LUMPED, "diagnoser=[causal,lda]", "--json").json
-    assert "task=histories" in printed["declined"]["causal"]
