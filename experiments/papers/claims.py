@@ -78,5 +78,6 @@ def _grid(claims: Sequence[Claim], caption: str = "") -> Grid:
 
 def _line(claim: Claim) -> str:
     sides = {"Paper": claim.printed, "Ours": claim.ours}
-    figures = [f"{side}: {text.rstrip('.')}." for side, text in sides.items() if text]
-    return " ".join(filter(None, [f"[{claim.verdict}]", claim.statement, *figures, claim.reason]))
+    parts = [claim.statement, *(f"{side}: {text}" for side, text in sides.items() if text)]
+    sentences = [f"{part.rstrip('.')}." for part in (*parts, claim.reason) if part]
+    return " ".join([f"[{claim.verdict}]", *sentences])
