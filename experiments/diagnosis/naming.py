@@ -103,7 +103,7 @@ def name_faults(
     conditions = [name for name in view.plant.nominal_conditions if name in points]
     if absent := [name for name in view.plant.nominal_conditions if name not in points]:
         notes.append(f"The twin takes {', '.join(absent)} to stay at the plant file's values.")
-    model, faults = SimulatedReadings(view.plant), faults_of(view.plant)
+    model, faults = SimulatedReadings(view.plant), list(faults_of(view.plant))
     twin = Twin(model, faults, conditions, parameters=model.parameters, healthy_label=HEALTHY)
     priors = fault_priors(view.tree, faults) if view.tree else None
     twin.set_params(priors=priors, random_state=seed)
@@ -122,8 +122,9 @@ def _in_si(
         for name, column in view.sensors.items()
         if column in table and min(table[column][rows].notna().mean() for rows in parts) > 0.6
     }
-    headed = with_units(table[list(sensors.values())], units)
-    return named_columns(headed, dict(zip(sensors, headed.columns, strict=True)), notes)
+    own_units = {name: units[column] for name, column in sensors.items() if column in units}
+    headed = with_units(table[list(sensors.values())].set_axis(list(sensors), axis=1), own_units)
+    return named_columns(headed, {}, notes)
 
 
 def _naming(twin: Twin, points: pd.DataFrame, period: Period) -> Naming | None:

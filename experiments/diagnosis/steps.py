@@ -8,7 +8,8 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from experiments.cli.terminal import _plain as as_plain, finish, print_json, progress
+from experiments.cli.terminal import _plain as as_plain
+from experiments.cli.terminal import finish, print_json, progress
 from experiments.diagnosis.naming import PlantView, name_faults, read_map, view_of
 from experiments.diagnosis.outcome import Outcome, known_units
 from experiments.fault_tree import tree_file
@@ -51,7 +52,8 @@ def run_diagnosis(request: Request, out: Path, experiment: str | None, as_json: 
     record = json.dumps(stamp() | content, indent=1, ensure_ascii=False)
     write_results(out, config, outcome.tidy(), page, {_RECORD: record})
     tags = {"verdict": outcome.verdict}
-    tags |= {"first_suspect": s["sensor"][:250] for s in content["suspects"][:1]}
+    if content["suspects"]:
+        tags["first_suspect"] = content["suspects"][0]["sensor"][:250]
     files = [out / name for name in (CONFIG, *_FILES)]
     run = Run(f"diagnose {request.logs[0].name}", config, outcome.metrics(), tags, files)
     content |= finish(page, out, as_json, experiment, [run])

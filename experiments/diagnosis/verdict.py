@@ -17,10 +17,14 @@ from orcsim.datasets.campaign import HEALTHY
 _MOST_PERIODS = 8
 
 
-def amount(value: float, unit: str = "", sign: str = "") -> str:
-    """To three figures, with no exponent for the sizes that plants have."""
-    rounded = float(f"{value:.3g}")
-    text = f"{rounded:{sign},.0f}" if 100 <= abs(rounded) < 1e12 else f"{rounded:{sign}.3g}"
+def amount(value: float, unit: str = "", sign: str = "", figures: int = 3) -> str:
+    """With no exponent for the sizes that plants have."""
+    rounded = float(f"{value:.{figures}g}")
+    text = (
+        f"{rounded:{sign},.0f}"
+        if 10 ** (figures - 1) <= abs(rounded) < 1e12
+        else f"{rounded:{sign}.{figures}g}"
+    )
     return f"{text} {short(unit, 20) if unit not in ('1', '-') else ''}".strip()
 
 
@@ -33,11 +37,21 @@ def relative(outcome: Outcome, period: Period, sensor: str) -> float:
     return float(row["change"] / abs(row["expected"]))
 
 
+def notable(outcome: Outcome, period: Period) -> list[str]:
+    """The first suspect, and those of the others that have moved by enough to matter."""
+    suspects = period.suspects
+    matters = suspects["change"].abs() > outcome.findings.limits[suspects.index]
+    return list(
+        dict.fromkeys([*suspects.index[:1], *suspects.index[suspects["flagged"] & matters]])
+    )
+
+
 def answer(outcome: Outcome) -> str:
     found, main = outcome.findings, outcome.findings.main
     times = found.expected.index
     if main is not None:
-        return f"Fault {_when(main)}. {_first_suspects(outcome, main, 1)} {_cost(outcome, main)}".strip()
+        parts = f"Fault {_when(main)}.", _first_suspects(outcome, main, 1), _cost(outcome, main)
+        return " ".join(filter(None, parts))
     if found.is_brief:
         return (
             f"Cannot tell: the log has only {duration(times[-1] - times[0])} of running. In under "
@@ -46,7 +60,8 @@ def answer(outcome: Outcome) -> str:
     if outcome.verdict == "cannot tell":
         return (
             f"Cannot tell: the plant ran outside the conditions of its healthy period, or one was "
-            f"not logged, {_spans(found.unjudged) or 'for most of the time'}. No fault found elsewhere."
+            f"not logged, {_spans(found.unjudged) or 'for most of the time'}. No fault found "
+            "elsewhere."
         )
     return f"No fault found from {moment(times[0])} to {moment(times[-1])}."
 
@@ -65,36 +80,48 @@ def details(outcome: Outcome) -> Iterator[str]:
         )
     if len(others) > _MOST_PERIODS:
         yield (
-            f"There are {len(found.periods)} periods in all; results.csv lists them. So many suggest "
+            f"There are {len(found.periods)} periods in all; results.csv lists them. So many "
+            "suggest "
             "a mode of operation that the conditions miss: add it to --conditions."
         )
     if found.is_brief:
         yield "Export a longer time, or compare two parts of this one with --healthy and --faulty."
     if found.hints:
-        yield f"Readings differ from the log's opening {_spans(found.hints)}. That need not be a fault."
+        yield (
+            f"Readings differ from the log's opening {_spans(found.hints)}. That need not be a "
+            "fault."
+        )
     if found.unjudged and outcome.verdict != "cannot tell":
         yield (
             f"Cannot tell {_spans(found.unjudged)}: the plant ran outside the conditions of its "
             "healthy period, or one of them was not logged."
         )
     if stops := found.cleaned.stops:
-        yield f"{len(stops):,} stop{'s were' if len(stops) > 1 else ' was'} set aside, with start-ups."
+        yield (
+            f"{len(stops):,} stop{'s were' if len(stops) > 1 else ' was'} set aside, with "
+            "start-ups."
+        )
     for stretch in sorted(found.cleaned.frozen, key=lambda f: f.start - f.end)[:3]:
-        yield f"'{short(stretch.sensor)}' was frozen {_spans([stretch[1:]])}. Check that instrument."
+        yield (
+            f"'{short(stretch.sensor)}' was frozen {_spans([stretch[1:]])}. Check that instrument."
+        )
     yield from found.proposals
 
 
 def _about(outcome: Outcome, period: Period) -> Iterator[str]:
     if named := _named(outcome, period):
         yield named
-    flagged = period.suspects.index[period.suspects["flagged"]]
+    flagged = notable(outcome, period)
     if len(flagged) > 1:
         yield f"Next in line: {listed([_shift(outcome, period, name) for name in flagged[1:4]])}."
     for name in flagged[:3]:
         if name != outcome.findings.power and watts_in(outcome.units.get(name, "")):
             extra = -period.shortfall[name]
-            if extra > 0 and period.suspects["change"][name] > outcome.findings.limits[name]:
-                yield f"Over the period, '{short(name)}' comes to {_energy(outcome, extra, name)} more than expected."
+            if extra > 0:
+                yield (
+                    f"Over the period, '{short(name)}' comes to {_energy(outcome, extra, name)} "
+                    "more than expected."
+                )
     if (outcome.energy_lost(period) or 0) < 0:
         yield "More power may mean a repair, and a log that began faulty. If so, give --healthy."
 
@@ -118,8 +145,7 @@ def _shift(outcome: Outcome, period: Period, sensor: str) -> str:
 
 
 def _first_suspects(outcome: Outcome, period: Period, most: int) -> str:
-    count = max(min(int(period.suspects["flagged"].sum()), most), 1)
-    shifts = [_shift(outcome, period, name) for name in period.suspects.index[:count]]
+    shifts = [_shift(outcome, period, name) for name in notable(outcome, period)[:most]]
     return f"Look first at {listed(shifts)}." if shifts else ""
 
 
@@ -157,7 +183,8 @@ def _named(outcome: Outcome, period: Period) -> str:
         ""
         if pd.isna(naming.severity)
         else (
-            f" at {percent(naming.severity, 1)} severity (most rows give {percent(naming.low, 1)} to "
+            f" at {percent(naming.severity, 1)} severity (most rows give {percent(naming.low, 1)} "
+            "to "
             f"{percent(naming.high, 1)})"
         )
     )

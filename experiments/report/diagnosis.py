@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from experiments.diagnosis.outcome import Outcome
-from experiments.diagnosis.verdict import amount, answer, details, relative
+from experiments.diagnosis.verdict import amount, answer, details, notable, relative
 from experiments.report.dag import graph
 from experiments.report.drawing import COLOURS, picture, short
 from experiments.report.log import extent, reading_blocks
@@ -20,7 +20,7 @@ from experiments.wording import duration, moment, percent
 from fdd.monitor import Findings, Period
 from fdd.monitor.departures import WINDOWS
 
-_MOST_PANELS, _MOST_SUSPECTS, _MOST_IN_GRAPH = 5, 8, 20
+_MOST_PANELS, _MOST_SUSPECTS = 5, 8
 _FAULTY, _UNJUDGED = (COLOURS[1], 0.13), (COLOURS[6], 0.16)
 
 
@@ -30,7 +30,8 @@ def diagnosis_page(outcome: Outcome, title: str) -> Page:
     summary += [_suspects(outcome, main)] if main else []
     sections = [Section("Expected against measured", [_comparison(outcome), _basis(found)])]
     if main and main.suspects["probability"].notna().any():
-        drawn = graph(main.suspects["probability"], main.edges, _MOST_IN_GRAPH)
+        # More sensors than these make a tangle, and are of no interest.
+        drawn = graph(main.suspects["probability"][:_MOST_SUSPECTS], main.edges)
         sections.append(Section("Which sensor follows which", [drawn, _CAUTION]))
     if found.conditions:
         sections.append(Section("Conditions", [_conditions(outcome)]))
@@ -63,7 +64,7 @@ def _suspects(outcome: Outcome, period: Period) -> Grid:
         rows.append(
             [
                 short(name, 60),
-                amount(row["expected"], unit),
+                amount(row["expected"], unit, figures=4),
                 change,
                 chance,
                 f"{row['effect']:,.2f}",
@@ -76,14 +77,15 @@ def _suspects(outcome: Outcome, period: Period) -> Grid:
     return Grid(["Sensor", "Expected", "Change", "Probability", "Effect"], rows, caption)
 
 
-def _shown_sensors(found: Findings) -> list[str]:
+def _shown_sensors(outcome: Outcome) -> list[str]:
     """The power, each period's first suspect, more of the main one's, or else the least steady."""
+    found = outcome.findings
     left = (found.cleaned.table[found.expected.columns] - found.expected)[found.judged]
     wander = (left.rolling(WINDOWS[0], min_periods=5).median().abs().max() / found.limits).dropna()
     names = [found.power] * (found.power is not None and found.power in found.expected)
     if main := found.main:
         names += [name for p in (main, *found.periods) for name in p.suspects.index[:1]]
-        names += list(main.suspects.index[:3])
+        names += notable(outcome, main)[:3]
     else:
         names += list(wander.nlargest(2).index)
     return [str(name) for name in dict.fromkeys(names)][:_MOST_PANELS]
@@ -91,7 +93,7 @@ def _shown_sensors(found: Findings) -> list[str]:
 
 def _comparison(outcome: Outcome) -> Picture:
     found = outcome.findings
-    names, times = _shown_sensors(found), _local(found.expected.index)
+    names, times = _shown_sensors(outcome), _local(found.expected.index)
 
     def draw(figure: Figure) -> None:
         panels = figure.subplots(max(len(names), 1), 2, sharex=True, squeeze=False)
@@ -110,7 +112,8 @@ def _comparison(outcome: Outcome) -> Picture:
         _finish(figure, list(panels.flat), found)
 
     caption = (
-        "The expectation is what the healthy plant reads under the same conditions. A lasting shift "
+        "The expectation is what the healthy plant reads under the same conditions. A lasting "
+        "shift "
         "beyond the dotted lines counts as a fault. The most extreme differences are off the scale."
     )
     return picture(caption, draw, (11, 0.8 + 1.9 * max(len(names), 1)))

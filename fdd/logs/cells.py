@@ -116,7 +116,9 @@ def _key(row: Row) -> tuple[str, ...]:
 
 
 def _trimmed(column: pa.Array) -> pa.Array:
-    data, _ = raw_bytes(column)
+    data, starts = raw_bytes(column)
     # As signed bytes, those of characters beyond ASCII are below a space too.
-    has_space = len(data) and data.view(np.int8).min() <= ord(" ")
-    return pc.utf8_trim_whitespace(column) if has_space else column
+    spaces = np.flatnonzero(data.view(np.int8) <= ord(" ")).astype(np.int32)
+    after = np.searchsorted(starts, spaces, side="right")
+    is_padded = ((starts[after] == spaces + 1) | (starts[after - 1] == spaces)).any()
+    return pc.utf8_trim_whitespace(column) if is_padded else column

@@ -56,7 +56,8 @@ class _Column:
                 self.text = []
         if self.text:
             return pd.Series(pa.chunked_array(self.text), dtype="str")
-        return pd.Series(np.frombuffer(self.numbers), copy=False)
+        numbers, self.numbers = self.numbers, bytearray()
+        return pd.Series(np.frombuffer(numbers), copy=False)
 
 
 class Columns:

@@ -14,7 +14,7 @@ from charset_normalizer import from_bytes
 from fdd.errors import InputError
 from fdd.logs.options import MAX_LINE, check_unpacked
 
-BLOCK = 16_000_000
+BLOCK = 8_000_000
 # Stands for bytes that could not be decoded, and marks their line as corrupt.
 DAMAGED = "\ufffd"
 _MARKS = (
@@ -76,7 +76,7 @@ def _as_utf8(chunks: Iterable[bytes], encoding: str | None, notes: list[str]) ->
     for chunk in chunks:
         if decoder is None and not chunk.isascii():
             decoder = _decoder(_guessed(chunk, notes))
-        if decoder is None:
+        if decoder is None or (chunk.isascii() and _passes_ascii(decoder, encoding)):
             yield chunk
             continue
         text = decoder.decode(chunk)
@@ -85,6 +85,12 @@ def _as_utf8(chunks: Iterable[bytes], encoding: str | None, notes: list[str]) ->
         yield text.encode("utf-8", "replace")
     if decoder is not None:
         yield decoder.decode(b"", final=True).encode("utf-8", "replace")
+
+
+def _passes_ascii(decoder: codecs.IncrementalDecoder, encoding: str | None) -> bool:
+    """True of every encoding that we guess, unless half a character is pending."""
+    is_compatible = encoding is None or re.match(r"(?i)utf-?8|cp12|windows|latin|iso-?8859", encoding)
+    return bool(is_compatible) and not decoder.getstate()[0]
 
 
 def _decoder(encoding: str) -> codecs.IncrementalDecoder:
@@ -107,8 +113,6 @@ def _require_text(start: bytes) -> None:
     controls = len(re.findall(b"[\0-\x08\x0e-\x1f]", squeezed))
     if controls > max(0.01 * len(squeezed), 1) or start.startswith((b"\0", b"%PDF")):
         raise InputError(_NOT_TEXT)
-    if re.match(rb"\s*(<\?xml|<!doctype|<html|<table|\[?\s*\{\s*\")", start, re.IGNORECASE):
-        raise InputError("It is XML, JSON or a web page. Save it as CSV or as an xlsx workbook.")
 
 
 def _marked(raw: bytes) -> str | None:

@@ -20,6 +20,9 @@ from fdd.logs.stamps import stamp_kind
 # In order of preference: a comma may also be a decimal mark.
 _DELIMITERS = "\t;|,"
 _MOST_LINES_A_ROW = 20
+# Arrow reads a block once for each column, which is quick only within the processor's cache.
+_CACHED_BYTES = 1_000_000
+_MARKUP = re.compile(rb'(?i)\s{0,99}(<\?xml|<!doctype|<html|<table|\[?\s{0,99}\{\s*")')
 # Spaces part columns, except between a date and its time.
 _GAP = re.compile(rb" {2,}| (?!\d\d?:\d\d|[AP]M\b|[\[(])")
 _WIDE_GAP = re.compile(rb" {2,}")
@@ -30,6 +33,8 @@ class DelimitedText:
 
     def __init__(self, blocks: Iterator[bytes], delimiter: str | None, notes: list[str]) -> None:
         first = next(blocks, b"")
+        if _MARKUP.match(first):
+            raise InputError("It is XML, JSON or a web page. Save it as CSV or as an xlsx file.")
         lines = first[:MAX_LINE].decode("utf-8", "ignore").split("\n")[:SAMPLE_ROWS]
         self.delimiter = delimiter or _find_delimiter(lines)
         self._blocks: Iterator[bytes] = chain([first], blocks)
@@ -68,7 +73,8 @@ class DelimitedText:
     def _quickly(self, text: bytes, line: int, count: int) -> Block | None:
         """By Arrow, unless a row needs padding, or quotes need care."""
         has_quotes = b'"' in text
-        if DAMAGED.encode() in text or (has_quotes and b' "' in text) or text[-1:] != b"\n":
+        is_damaged = not text.isascii() and DAMAGED.encode() in text
+        if is_damaged or (has_quotes and b' "' in text) or text[-1:] != b"\n":
             return None
         odd: list[tuple[int, str]] = []
 
@@ -81,7 +87,7 @@ class DelimitedText:
             table = pyarrow.csv.read_csv(
                 pa.BufferReader(text),
                 pyarrow.csv.ReadOptions(
-                    use_threads=False, block_size=len(text) + 1, column_names=names
+                    use_threads=False, block_size=_CACHED_BYTES, column_names=names
                 ),
                 pyarrow.csv.ParseOptions(
                     delimiter=self.delimiter,

@@ -15,8 +15,10 @@ from fdd.logs.options import check_size
 from fdd.logs.stamps import stamp_kind
 
 Row = Sequence[str]
-SAMPLE_ROWS, SAMPLE_CELLS = 3000, 60_000
+SAMPLE_ROWS, SAMPLE_CELLS = 3000, 20_000
 _MOST_HEADER_ROWS = 8
+# Cells that differ only in their digits are of one kind, which is then worked out once.
+_SHAPE = str.maketrans("023456789", "1" * 9)
 _UNIT_LABEL = re.compile(r"(?i)((eng\w*\.? ?)?units?|einheit(en)?|unités?|uom):?")
 _TREATMENT = re.compile(r"(?i)smp|avg|std|max|min|tot|wvc|average|mean|sample|float\d*|real|int\d*")
 
@@ -46,7 +48,7 @@ class _Body:
     """What the rows of data look like, judged from those that hold the later values."""
 
     def __init__(self, rows: Sequence[Row]) -> None:
-        self.rows, self.kinds = rows, [[_kind(cell) for cell in row] for row in rows]
+        self.rows, self.kinds = rows, [[_kind(c.translate(_SHAPE)) for c in row] for row in rows]
         # Squares, so that a long list of settings weighs less than a few full rows.
         weights = list(accumulate((k.count("n") + 2 * k.count("t")) ** 2 for k in self.kinds))
         self.anchor = next(n for n, total in enumerate(weights) if total >= 0.6 * weights[-1])

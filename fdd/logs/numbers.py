@@ -91,27 +91,30 @@ def to_numbers(cells: pa.Array, mark: str | None) -> tuple[NDArray[np.float64], 
     `mark` decides only those cells that both conventions can read, such as 1,234.
     """
     data, starts = raw_bytes(cells)
-    filled = starts[1:] > starts[:-1]
+    lengths = np.diff(starts)
     # Nearly all cells are digits, signs and the mark; only the others need patterns.
-    odd = ((data - ord("+")) > ord("9") - ord("+")) & ((data | 32) != ord("e"))
-    odd |= data == ord(_OTHER[mark or "."])
-    is_odd = np.zeros(len(cells), bool)
-    is_odd[np.searchsorted(starts, np.flatnonzero(odd), side="right") - 1] = True
-    lone = np.flatnonzero(starts[1:] - starts[:-1] == 1)
-    is_odd[lone[data[starts[lone]] < ord("0")]] = True
+    places = np.flatnonzero((data - ord("+") > ord("9") - ord("+")) | (data == ord(_OTHER[mark or "."])))
+    places = places[data[places] | 32 != ord("e")].astype(np.int32)
+    lone = np.flatnonzero(lengths == 1)
+    rows = np.searchsorted(starts, places, side="right") - 1
+    odd = np.union1d(rows, lone[data[starts[lone]] - ord("0") > 9])
+    is_plain = lengths > 0
+    is_plain[odd] = False
     if mark == ",":
         data = data + 2 * (data == ord(",")).view(np.uint8)
     try:
-        plain = from_bytes(data, starts, filled & ~is_odd)
-        values = np.array(pc.cast(plain, pa.float64()).to_numpy(zero_copy_only=False))
+        plain = pc.cast(from_bytes(data, starts, is_plain), pa.float64())
+        values = plain.to_numpy(zero_copy_only=False, writable=True)
     except pa.ArrowInvalid:
-        values, is_odd = np.full(len(cells), np.nan), filled
-    if not is_odd.any():
+        values, odd = np.full(len(cells), np.nan), np.flatnonzero(lengths)
+    if not len(odd):
         return values, cells[:0]
-    rest = cells.filter(is_odd)
+    rest = cells.take(odd)
+    if not re.search(rb"[\d\x80-\xff]", raw_bytes(rest)[0].data):
+        return values, rest
     coded = rest.dictionary_encode()
-    values[is_odd] = _by_pattern(coded.dictionary, mark)[coded.indices.to_numpy()]
-    return values, rest.filter(np.isnan(values[is_odd]))
+    values[odd] = _by_pattern(coded.dictionary, mark)[coded.indices.to_numpy()]
+    return values, rest.filter(np.isnan(values[odd]))
 
 
 def require_plain_mark(name: str, cells: pa.Array, comma_delimited: bool) -> None:

@@ -36,15 +36,16 @@ _OVERFLOW = 1e20
 _NEAR = 0.1
 
 
-def without_sentinels(table: pd.DataFrame, reading: Reading, notes: list[str]) -> pd.DataFrame:
-    """A code counts only where it stands apart from its column's real values."""
+def blank_sentinels(table: pd.DataFrame, reading: Reading, notes: list[str]) -> None:
+    """In place. A code counts only where it stands apart from its column's real values."""
     given = [_number(word) for word in reading.missing if looks_numeric(str(word))]
     keeps_all = "all" in reading.keep
     kept = [_number(word) for word in reading.keep if word != "all"]
     codes = np.setdiff1d(_CODES, kept)[: 0 if keeps_all else None]
     counts: dict[str, int] = {}
-    changed = {}
-    for name, column in table.items():
+    changed = []
+    for name in list(table.columns):
+        column = table[name]
         if column.dtype.kind not in "fi" or not len(column):
             continue
         values = column.to_numpy(float, na_value=np.nan)
@@ -52,22 +53,26 @@ def without_sentinels(table: pd.DataFrame, reading: Reading, notes: list[str]) -
         found = {f"{code:.10g}": values == code for code in given}
         if max(-low, high) >= _OVERFLOW:
             found["overflows"] = np.isinf(values) if keeps_all else np.abs(values) >= _OVERFLOW
-        present = [c for c in codes[(codes >= low) & (codes <= high)] if (values == c).any()]
-        if present:
+        if present := _present(codes[(codes >= low) & (codes <= high)], values):
             real = values[~np.isin(values, present + given) & (np.abs(values) < _OVERFLOW)]
             found |= {f"{c:.10g}": values == c for c in present if _stands_apart(c, values, real)}
         if found := {code: cells for code, cells in found.items() if cells.any()}:
             for code, cells in found.items():
                 counts[code] = counts.get(code, 0) + int(cells.sum())
-            changed[name] = column.astype(float).mask(np.any(list(found.values()), axis=0))
-            table[name] = changed[name]
+            table[name] = pd.Series(np.where(np.any(list(found.values()), 0), np.nan, values), table.index, copy=False)
+            changed.append(name)
     if changed:
         listed = ", ".join(f"{code} ({count})" for code, count in counts.items())
         notes.append(
             f"{sum(counts.values())} cells hold sentinels, a logger's codes for no reading, and "
-            f"count as missing: {listed}. They are in {some(list(changed))}; --keep overrides that."
+            f"count as missing: {listed}. They are in {some(changed)}; --keep overrides that."
         )
-    return table
+
+
+def _present(codes: np.ndarray, values: np.ndarray) -> list[float]:
+    if len(codes) > 2 and codes[-1] < 0:
+        values = values[values <= codes[-1]]
+    return [code for code in codes if (values == code).any()]
 
 
 def _number(word: str | float) -> float:

@@ -5,6 +5,7 @@ once, and the digits of all its stamps are then picked out together.
 """
 
 import re
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -49,7 +50,7 @@ _SHAPES = [
     )
 ]
 _NUMERIC = ("Y", "m", "d", "a", "b", "days", "H", "M", "S", "f", "zh", "zm")
-_LONGEST = 70
+_LONGEST, _NINES = 70, str.maketrans("012345678", "9" * 9)
 
 
 def _match(shape: bytes) -> re.Match[bytes] | None:
@@ -69,9 +70,12 @@ def _month(name: bytes) -> int:
 
 def stamp_kind(cell: str) -> str | None:
     """Whether a cell is a "date", a "clock", or "both"."""
-    if not 3 <= len(cell) <= _LONGEST or not (shape := re.sub(r"\d", "9", cell)).count("9") > 1:
-        return None
-    found = _match(re.sub(r"\s", " ", shape).encode())
+    return _kind_of_shape(cell.translate(_NINES)) if 3 <= len(cell) <= _LONGEST else None
+
+
+@lru_cache(maxsize=1024)
+def _kind_of_shape(shape: str) -> str | None:
+    found = _match(re.sub(r"\s", " ", shape).encode("utf-8", "replace"))
     if found is None:
         return None
     has_date, has_clock = (bool(found.groupdict().get(key)) for key in "YH")

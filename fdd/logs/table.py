@@ -1,5 +1,6 @@
 """One file as a table of typed columns, whatever its format."""
 
+import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -18,7 +19,7 @@ from fdd.logs.delimited import DelimitedText
 from fdd.logs.header import Header, find_header
 from fdd.logs.names import distinct_names, find_column, some, split_unit, tidy_name
 from fdd.logs.options import MAX_BYTES, Reading, check_size, check_unpacked
-from fdd.logs.sentinels import without_sentinels
+from fdd.logs.sentinels import blank_sentinels
 
 __all__ = ["Table", "find_column", "read_table"]
 
@@ -49,7 +50,9 @@ def read_table(path: Path, text: Sequence[str] = (), **options: Any) -> Table:
         if not path.is_file():
             raise InputError("It is a pipe or a device. Save its content to a file first.")
         rows, units = _read(path, text, reading, notes)
-        rows = without_sentinels(_without_unnamed(rows, notes), reading, notes)
+        pa.default_memory_pool().release_unused()
+        rows = _without_unnamed(rows, notes)
+        blank_sentinels(rows, reading, notes)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     except InputError as error:
@@ -170,14 +173,13 @@ def _read_parquet(
         raise InputError("It is a damaged or truncated Parquet file. Write it again.") from None
     if rows.empty:
         raise InputError("It has a header and no rows. Export it again.")
-    stored = rows.attrs.get("units")
+    stored = _stored_units(about.metadata or {})
     is_row_number = rows.index.names == [None] and rows.index.dtype.kind in "iu"
     rows = rows.reset_index(drop=is_row_number, allow_duplicates=True)
     headers = [tidy_name(name) for name in rows.columns]
-    given = [str(stored.get(h, "")) if isinstance(stored, dict) else "" for h in headers]
+    given = [str(stored.get(header, "")) for header in headers]
     names, units = distinct_names(_numbered(headers), given, notes)
     rows = rows.set_axis(names, axis=1)
-    rows.attrs = {}
     if words := [name for name in names if rows[name].dtype.kind not in "fiubmM"]:
         columns = Columns(words, _as_text(words, text, reading), reading, None)
         for start in range(0, len(rows), 500_000):
@@ -185,3 +187,11 @@ def _read_parquet(
             columns.add([pa.array(part[name].to_numpy(), pa.string()) for name in words])
         rows[words] = columns.finish(notes)
     return rows, units
+
+
+def _stored_units(metadata: dict[bytes, bytes]) -> dict[str, Any]:
+    """Those of `DataFrame.attrs["units"]`, where our own files keep them."""
+    try:
+        return dict(json.loads(metadata[b"PANDAS_ATTRS"])["units"])
+    except (KeyError, TypeError, ValueError):
+        return {}

@@ -51,9 +51,16 @@ def fit_baseline(conditions: Array, values: Array, years: Array, healthy: Mask) 
     expected[~known] = np.nan
     # Misfit does not average out as noise does, so leverage counts beside its usual value.
     usual = terms.shape[1] / fitted.sum()
-    return Baseline(
-        expected, inside & (leverage < 1 + 10 * usual), np.sqrt(1 + leverage / (20 * usual))
-    )
+    doubt = np.sqrt(1 + leverage / (20 * usual))
+    return Baseline(expected, inside & _along_the_cloud(scaled, fitted), doubt)
+
+
+def _along_the_cloud(scaled: Array, fitted: Mask) -> Mask:
+    """Conditions may each be in range, and yet never have come together."""
+    away = scaled - scaled[fitted].mean(axis=0)
+    spread = away[fitted].T @ away[fitted] / fitted.sum() + 1e-3 * np.eye(scaled.shape[1])
+    distance = np.sqrt(np.sum(away @ np.linalg.inv(spread) * away, axis=1))
+    return distance <= (1 + 4 * _MARGIN) * np.quantile(distance[fitted], 0.99)
 
 
 def _terms(scaled: Array, years: Array, fitted: Mask) -> tuple[Array, Array]:

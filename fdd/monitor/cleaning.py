@@ -18,7 +18,8 @@ _SPIKE = 5  # Times a large step between readings.
 _FROZEN_ROWS, _FROZEN_TIME = 12, pd.Timedelta("1h")
 _MOST_ROWS = 6000
 _STEPS = pd.to_timedelta(
-    "1s 2s 5s 10s 30s 1min 2min 5min 10min 15min 30min 1h 2h 3h 4h 6h 12h 1D 2D 7D".split()
+    [*(f"{n}{unit}" for unit in ("s", "min") for n in (1, 2, 5, 10, 15, 30))]
+    + [f"{n}h" for n in (1, 2, 3, 4, 6, 12, 24, 48, 168)]
 )
 
 
@@ -69,7 +70,7 @@ def clean(log: pd.DataFrame, power: str | None, notes: list[str]) -> Cleaned:
         columns[name] = sums / np.where(counts, counts, np.nan)
         precision[name] = resolution, scatter, max(len(rows), 1) / max(np.sum(counts > 0), 1)
     if spikes:
-        notes.append(f"{spikes:,} isolated spikes were left out.")
+        notes.append(f"Isolated spikes that were left out: {spikes:,}.")
     if frozen:
         names = list(dict.fromkeys(stretch.sensor for stretch in frozen))
         notes.append(f"{len(frozen)} stretches of frozen readings were left out, in {some(names)}.")
@@ -104,8 +105,10 @@ def _running(
         unsteady[first:last] = True
     if stops:
         notes.append(
-            f"{len(stops):,} stops were set aside: {stopped.sum():,} rows with '{power.name}' under "
-            f"a tenth of its high level, and {np.sum(unsteady & ~stopped):,} of start-up or run-down."
+            f"{len(stops):,} stops were set aside: {stopped.sum():,} rows with '{power.name}' "
+            "under "
+            f"a tenth of its high level, and {np.sum(unsteady & ~stopped):,} of start-up or "
+            "run-down."
         )
     return ~unsteady, stops
 

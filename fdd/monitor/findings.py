@@ -3,9 +3,11 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import uniform_filter1d
 
 from fdd.causal import ChainsDisagree, InterventionFinder
 from fdd.errors import InputError
@@ -14,7 +16,7 @@ from fdd.logs.names import find_column, some
 from fdd.monitor import roles
 from fdd.monitor.baseline import MIN_ROWS
 from fdd.monitor.cleaning import Cleaned, Precision, clean
-from fdd.monitor.departures import WINDOWS, smooth
+from fdd.monitor.departures import WINDOWS
 from fdd.monitor.periods import SHORTEST, Judgement, Watch, search, with_edges
 from fdd.monitor.ranges import rows_within
 from fdd.monitor.stretches import Mask, Span, as_mask, runs
@@ -149,7 +151,7 @@ def _dated(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return table
 
 
-def _require_rows(count: int, kind: str, least: int = 2 * MIN_ROWS) -> None:
+def _require_rows(count: Any, kind: str, least: int = 2 * MIN_ROWS) -> None:
     if count < least:
         raise InputError(
             f"The log is too short to judge: it has {count} {kind}, and {least} are needed. "
@@ -227,7 +229,7 @@ def _judgement(
 
 def _unjudged(now: Judgement, times: pd.DatetimeIndex) -> list[Times]:
     """Stretches in which most rows are outside the healthy conditions, or lack one of them."""
-    mostly = smooth(1.0 - now.baseline.covered[:, None], WINDOWS[0])[:, 0] > 0.5
+    mostly = uniform_filter1d(1.0 - now.baseline.covered, WINDOWS[0]) > 0.7
     for start, end in runs(~mostly):
         mostly[start:end] = start > 0 and end < len(times) and end - start < len(times) / 50
     return [(times[a], times[b - 1]) for a, b in runs(mostly) if b - a >= SHORTEST]

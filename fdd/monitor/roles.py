@@ -18,7 +18,8 @@ _NOT_GENERATED = re.compile(
 )
 _WEATHER = re.compile(r"\b(amb\w*|outdoor|outside|außen\w*|aussen\w*|umgebung\w*|[wd]\w\w bulb)\b")
 _STREAM = re.compile(
-    r"\b(hf|cf|sf|htf|source|src|sink|brine|geo\w*|(thermal|hot|heating) oil|oil|flue|hot|cold|hw|cw|"
+    r"\b(hf|cf|sf|htf|source|src|sink|brine|geo\w*|(thermal|hot|heating) oil|oil|flue|hot|cold|hw|"
+    r"cw|"
     r"cool(ing|ant)|water|\w*wasser\w*|thermoöl\w*|quelle\w*|senke\w*|kühl\w*)\b"
 )
 _ENTERS = re.compile(r"\b(su|in|inlet|supply|entry|\w*vorlauf|\w*eintritt|ein)\b")
@@ -99,7 +100,7 @@ def conditions_by_behaviour(table: pd.DataFrame, known: Sequence[str]) -> list[s
             - links[:, columns] @ np.linalg.pinv(links[np.ix_(columns, columns)]) @ links[columns]
         )
 
-    while len(chosen) < min(_MOST_CONDITIONS, len(names) // 3):
+    while len(chosen) < min(_MOST_CONDITIONS, (len(names) - 1) // 2):
         left = left_by(chosen)
         own = np.diag(left)
         # What each column would explain of the others, in whole columns' variances.

@@ -1,9 +1,9 @@
 """Runs of consecutive rows."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Mask = NDArray[np.bool_]
+from fdd.columns import Mask
+
 # A first row, and the one after the last.
 Span = tuple[int, int]
 
