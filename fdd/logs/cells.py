@@ -14,7 +14,7 @@ from fdd.logs.header import Header, Row
 from fdd.logs.names import tidy_name
 from fdd.logs.numbers import raw_bytes
 
-# One array of text for each column.
+# An array for each column: of text, or of numbers once it is known to hold those.
 Block = list[pa.Array]
 _FOOTER = re.compile(
     r"(?i)((grand |sub)?totals?|sum|summe|gesamt|mean|average|avg|mittelwert|min(imum)?|"
@@ -71,7 +71,9 @@ class RowFilter:
                 self.skipped.examples.append(f"line {line}, '{tidy_name(text[:200]):.40}'")
 
     def data(self, block: Block, is_last: bool) -> Block:
-        block = [_trimmed(column) for column in block]
+        block = [_trimmed(column) if is_text(column) else column for column in block]
+        if not all(map(is_text, block)):
+            return _without_empty_rows(block)
         known = [pc.is_in(column, self._words).to_numpy(False) for column in block[:3]]
         likely = np.sum(known, axis=0) >= min(len(known), 2)
         kept = np.ones(len(likely), bool)
@@ -101,6 +103,19 @@ class RowFilter:
                 break
             kept[number] = False
             self.skipped.footers.insert(0, first)
+
+
+def is_text(column: pa.Array) -> bool:
+    return bool(column.type == pa.string())
+
+
+def _without_empty_rows(block: Block) -> Block:
+    is_empty = np.ones(len(block[0]), bool)
+    for column in block:
+        is_empty &= (pc.equal(column, "") if is_text(column) else column.is_null()).to_numpy(False)
+        if not is_empty.any():
+            return block
+    return [column.filter(~is_empty) for column in block]
 
 
 def as_block(rows: Sequence[Row], width: int) -> Block:

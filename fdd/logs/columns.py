@@ -8,10 +8,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fdd.logs.cells import Block
+from fdd.logs.cells import Block, is_text
 from fdd.logs.names import some
 from fdd.logs.numbers import BLANKS, STATE_WORD, marks_shown, require_plain_mark, to_numbers
 from fdd.logs.options import Reading, check_size
+from fdd.logs.shortcut import Known, replaceable
 from fdd.logs.stamps import stamp_kind
 
 _MOST_WORDS = 50
@@ -20,8 +21,8 @@ _MOST_WORDS = 50
 class _Column:
     """Text until a block of it is mostly numbers, and numbers from then on."""
 
-    def __init__(self, name: str, is_text: bool) -> None:
-        self.name, self.is_text = name, is_text
+    def __init__(self, name: str, stays_text: bool) -> None:
+        self.name, self.stays_text = name, stays_text
         self.mark: str | None = None
         self.text: list[pa.Array] = []
         # Grows in place, where a list of arrays would need a second copy to be joined.
@@ -29,7 +30,7 @@ class _Column:
         self.words: Counter[str] = Counter()
 
     def add(self, cells: pa.Array, missing: Collection[str]) -> None:
-        if not self.is_text:
+        if not self.stays_text:
             values, words = to_numbers(cells, self.mark)
             if self.numbers or _mostly_numbers(values, words, missing):
                 for earlier in self.text:
@@ -48,7 +49,7 @@ class _Column:
                 self.words["others" if is_new else word] += entry["counts"]
 
     def finish(self, missing: Collection[str]) -> pd.Series:
-        if self.text and not self.is_text:
+        if self.text and not self.stays_text:
             words = pa.chunked_array(self.text).unique()
             if len(words) < _MOST_WORDS and all(_is_state(w, missing) for w in words.to_pylist()):
                 for cells in self.text:
@@ -70,20 +71,43 @@ class Columns:
         self._decimal, self._comma_delimited = reading.decimal, delimiter == ","
         self._missing = {str(word).casefold() for word in reading.missing}
         self._shown: set[str] = set()
+        self._known: Known | None = None
         self.rows = 0
 
     def add(self, block: Block) -> None:
         if not len(block[0]):
             return
-        pairs = list(zip(self._columns, block, strict=True))
+        pairs = [pair for pair in zip(self._columns, block, strict=True) if is_text(pair[1])]
+        for column, cells in zip(self._columns, block, strict=True):
+            if self._known and not is_text(cells):
+                values = cells.to_numpy(zero_copy_only=False, writable=bool(self._known.words))
+                column.words += self._known.decode(values)
+                column.numbers += values.data
         if not self.rows:
             for column, cells in pairs:
-                column.is_text = column.is_text or holds_stamps(cells[:200].to_pylist()) is not None
+                column.stays_text = (
+                    column.stays_text or holds_stamps(cells[:200].to_pylist()) is not None
+                )
         self.rows += len(block[0])
         check_size(self.rows, len(block))
-        self._settle_marks([(c, cells) for c, cells in pairs if not c.is_text and not c.mark])
+        self._settle_marks([(c, cells) for c, cells in pairs if not c.stays_text and not c.mark])
         for column, cells in pairs:
             column.add(cells, self._missing)
+
+    def known(self) -> Known | None:
+        """For the next block. A column that has shown no mark yet is read as text until it does."""
+        self._known = None
+        marks = Counter(column.mark for column in self._columns if column.numbers and column.mark)
+        if marks:
+            mark = marks.most_common(1)[0][0]
+            is_number = [bool(column.numbers) and column.mark == mark for column in self._columns]
+            self._known = Known(
+                is_number, mark, replaceable(w for w, _ in self._words().most_common())
+            )
+        return self._known
+
+    def _words(self) -> Counter[str]:
+        return sum((column.words for column in self._columns), Counter[str]())
 
     def _settle_marks(self, pairs: list[tuple[_Column, pa.Array]]) -> None:
         """Cells that only one convention can read are the evidence: a column's, then the file's."""
@@ -103,8 +127,7 @@ class Columns:
         table = {column.name: column.finish(self._missing) for column in self._columns}
         if "," in self._shown:
             notes.append("Commas were read as decimal marks; --decimal overrides that.")
-        words = sum((column.words for column in self._columns), Counter[str]())
-        if words:
+        if words := self._words():
             listed = ", ".join(f"'{word:.30}' ({count})" for word, count in words.most_common(8))
             where = some([column.name for column in self._columns if column.words])
             notes.append(

@@ -3,18 +3,19 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, groupby
 
 import pyarrow as pa
 import pyarrow.csv
 
 from fdd.errors import InputError
-from fdd.logs.cells import Block, RowFilter, as_block
+from fdd.logs.cells import Block, RowFilter, as_block, is_text
 from fdd.logs.decoding import DAMAGED
 from fdd.logs.header import SAMPLE_CELLS, SAMPLE_ROWS, Header, Row
-from fdd.logs.numbers import looks_numeric
+from fdd.logs.numbers import looks_numeric, raw_bytes
 from fdd.logs.options import MAX_LINE
+from fdd.logs.shortcut import CODE_ENDING, Known
 from fdd.logs.stamps import stamp_kind
 
 # In order of preference: a comma may also be a decimal mark.
@@ -22,6 +23,7 @@ _DELIMITERS = "\t;|,"
 _MOST_LINES_A_ROW = 20
 # Arrow reads a block once for each column, which is quick only within the processor's cache.
 _CACHED_BYTES = 1_000_000
+_END_BYTES, _MOST_ODD_LINES = 1_000_000, 50
 _MARKUP = re.compile(rb'(?i)\s{0,99}(<\?xml|<!doctype|<html|<table|\[?\s{0,99}\{\s*")')
 # Spaces part columns, except between a date and its time.
 _GAP = re.compile(rb" {2,}| (?!\d\d?:\d\d|[AP]M\b|[\[(])")
@@ -54,7 +56,9 @@ class DelimitedText:
             if cells > SAMPLE_CELLS and len(self.sample) >= 30:
                 break
 
-    def blocks(self, header: Header, rows: RowFilter) -> Iterator[Block]:
+    def blocks(
+        self, header: Header, rows: RowFilter, known: Callable[[], Known | None]
+    ) -> Iterator[Block]:
         self._rows, self._width = rows, len(header.names)
         body = [row for row in self.sample[len(header.above) :] if any(row)]
         self._usual = Counter(map(len, body)).most_common(1)[0][0] if body else self._width
@@ -62,53 +66,66 @@ class DelimitedText:
         numeric = [j for row in body[:50] for j, cell in enumerate(row) if looks_numeric(cell)]
         self._least = min(self._usual, max(numeric, default=0) + 1, self._width)
         line = self._ends[len(header.above)]
-        for number, text in enumerate(self._blocks):
-            if number == 0:
-                text = b"".join(text.split(b"\n", line)[line:])
-            count = text.count(b"\n")
-            if text:
-                yield self._quickly(text, line, count) or self._carefully(text, line)
+        for text, is_last in _pieces(self._blocks, line):
+            block = None
+            if not is_last and (taught := known()):
+                block, count = self._by_arrow(text, line, taught)
+            if block is None:
+                block, count = self._by_arrow(text, line, None)
+            if block is None:
+                block, count = self._carefully(text, line), text.count(b"\n")
+            yield rows.data(block, is_last)
             line += count
 
-    def _quickly(self, text: bytes, line: int, count: int) -> Block | None:
-        """By Arrow, unless a row needs padding, or quotes need care."""
+    def _by_arrow(self, text: bytes, line: int, known: Known | None) -> tuple[Block | None, int]:
+        """The block and its count of lines, unless a row needs padding or quotes need care."""
         has_quotes = b'"' in text
         is_damaged = not text.isascii() and DAMAGED.encode() in text
         if is_damaged or (has_quotes and b' "' in text) or text[-1:] != b"\n":
-            return None
-        odd: list[tuple[int, str]] = []
+            return None, 0
+        odd: list[str] = []
 
         def set_aside(row: pyarrow.csv.InvalidRow) -> str:
-            odd.append((row.number, row.text))
-            return "skip" if len(odd) < 1000 else "error"
+            odd.append(row.text)
+            return "skip" if len(odd) < _MOST_ODD_LINES else "error"
 
-        names = [str(j) for j in range(self._usual)]
+        text = known.encode(text) if known else text
+        is_number = [*(known.is_number if known else ()), *[False] * self._usual][: self._usual]
+        types = {str(j): pa.float64() if own else pa.string() for j, own in enumerate(is_number)}
         try:
             table = pyarrow.csv.read_csv(
                 pa.BufferReader(text),
-                pyarrow.csv.ReadOptions(
-                    use_threads=False, block_size=_CACHED_BYTES, column_names=names
-                ),
+                pyarrow.csv.ReadOptions(block_size=_CACHED_BYTES, column_names=list(types)),
                 pyarrow.csv.ParseOptions(
                     delimiter=self.delimiter,
                     ignore_empty_lines=False,
                     invalid_row_handler=set_aside,
                 ),
                 pyarrow.csv.ConvertOptions(
-                    check_utf8=False, column_types=dict.fromkeys(names, pa.string())
+                    check_utf8=False,
+                    column_types=types,
+                    null_values=[""],
+                    decimal_point=known.mark if known else ".",
                 ),
             )
         except pa.ArrowInvalid:
-            return None
-        block = [column.combine_chunks() for column in table.columns]
-        rows = [_fields(content, self.delimiter) for _, content in odd]
-        spills = any(column.unique().to_pylist() != [""] for column in block[self._width :])
-        if spills or len(table) + len(odd) != count or any(self._fitting(rows, count)):
-            return None
-        for (number, content), row in zip(odd, rows, strict=True):
-            self._rows.reject(line + number, content, row or [content])
-        empty = [pa.repeat("", len(table))] * (self._width - len(block))
-        return block[: self._width] + empty
+            return None, 0
+        block, count = [column.combine_chunks() for column in table.columns], len(table) + len(odd)
+        # An open quote swallows the lines after it, and a state word may stand in a text too.
+        texts = (column for column in block if known and known.words and is_text(column))
+        if (
+            (has_quotes and count != text.count(b"\n"))
+            or any(CODE_ENDING in raw_bytes(column)[0].tobytes() for column in texts)
+            or any(column.unique().to_pylist() != [""] for column in block[self._width :])
+            or any(self._fitting([_fields(content, self.delimiter) for content in odd], count))
+        ):
+            return None, 0
+        for place, content in sorted((text.find(f"\n{row}\n".encode()) + 1, row) for row in odd):
+            row = _fields(content, self.delimiter) or [content]
+            self._rows.reject(line + text.count(b"\n", 0, place) + 1, content, row)
+        return block[: self._width] + [pa.repeat("", len(table))] * (
+            self._width - len(block)
+        ), count
 
     def _carefully(self, text: bytes, line: int) -> Block:
         lines = text.decode().removesuffix("\n").split("\n")
@@ -133,6 +150,27 @@ class DelimitedText:
             and (size >= self._least or size == 0 or (size > 1 and size in habits))
             for row, size in zip(rows, sizes, strict=True)
         ]
+
+
+def _pieces(blocks: Iterator[bytes], lines_above: int) -> Iterator[tuple[bytes, bool]]:
+    """The body, and whether each piece is the last. A large file's ends are small pieces of their
+    own: the first teaches what the columns hold, and the last may have a footer."""
+    held = b"".join(next(blocks).split(b"\n", lines_above)[lines_above:])
+    if len(held) > 2 * _END_BYTES and (cut := held.rfind(b"\n", 0, _END_BYTES) + 1):
+        yield held[:cut], False
+        held = held[cut:]
+    for block in blocks:
+        if len(block) < _END_BYTES // 10:
+            held += block
+            continue
+        if held:
+            yield held, False
+        held = block
+    if len(held) > 2 * _END_BYTES and (cut := held.rfind(b"\n", 0, -_END_BYTES // 10) + 1):
+        yield held[:cut], False
+        held = held[cut:]
+    if held:
+        yield held, True
 
 
 def _fields(text: str, delimiter: str) -> list[str] | None:

@@ -93,7 +93,9 @@ def to_numbers(cells: pa.Array, mark: str | None) -> tuple[NDArray[np.float64], 
     data, starts = raw_bytes(cells)
     lengths = np.diff(starts)
     # Nearly all cells are digits, signs and the mark; only the others need patterns.
-    places = np.flatnonzero((data - ord("+") > ord("9") - ord("+")) | (data == ord(_OTHER[mark or "."])))
+    places = np.flatnonzero(
+        (data - ord("+") > ord("9") - ord("+")) | (data == ord(_OTHER[mark or "."]))
+    )
     places = places[data[places] | 32 != ord("e")].astype(np.int32)
     lone = np.flatnonzero(lengths == 1)
     rows = np.searchsorted(starts, places, side="right") - 1

@@ -36,7 +36,8 @@ def in_order(table: pd.DataFrame, policy: str | None, notes: list[str]) -> pd.Da
     # A log that has its newest row first has the later of two equal stamps first too.
     step = -1 if np.sum(np.diff(stamps) < 0) > np.sum(np.diff(stamps) > 0) else 1
     order = np.arange(len(stamps))[::step][np.argsort(stamps[::step], kind="stable")]
-    shared = table.index[order].duplicated(keep=False)
+    is_same = np.diff(stamps[order]) == 0
+    shared = np.r_[is_same, False] | np.r_[False, is_same]
     if not shared.any():
         return _take(table, order)
     rows = table.iloc[order[shared]]
@@ -58,7 +59,9 @@ def in_order(table: pd.DataFrame, policy: str | None, notes: list[str]) -> pd.Da
             f"{rows.index[twice][0]:%Y-%m-%d}. All were kept; --timezone tells them apart."
         )
     conflicts = int(differs[~differs.index.isin(rows.index[twice])].sum())
-    policy = policy or ("keep" if conflicts > max(_COARSE * table.index.nunique(), 3) else "last")
+    policy = policy or (
+        "keep" if conflicts > max(_COARSE * (np.sum(~shared) + len(differs)), 3) else "last"
+    )
     if conflicts:
         outcome = {"keep": "All were kept", "mean": "They were averaged"}
         notes.append(
@@ -69,8 +72,8 @@ def in_order(table: pd.DataFrame, policy: str | None, notes: list[str]) -> pd.Da
     kept = np.ones(len(order), bool)
     kept[shared] = twice | ~np.where(merges, rows.index.duplicated(), is_copy)
     table = _take(table, order[kept])
-    if merges.any():
-        parts = rows[merges & ~is_copy].groupby(level=0)
+    if (differing := rows[merges & ~is_copy]).index.has_duplicates:
+        parts = differing.groupby(level=0)
         merged = parts.first() if policy == "first" else parts.last()
         if policy == "mean":
             merged = merged.assign(**parts.mean(numeric_only=True))

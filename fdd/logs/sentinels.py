@@ -1,5 +1,7 @@
 """Numbers that loggers write for "no reading"."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 
@@ -42,37 +44,33 @@ def blank_sentinels(table: pd.DataFrame, reading: Reading, notes: list[str]) -> 
     keeps_all = "all" in reading.keep
     kept = [_number(word) for word in reading.keep if word != "all"]
     codes = np.setdiff1d(_CODES, kept)[: 0 if keeps_all else None]
-    counts: dict[str, int] = {}
+    counts: Counter[str] = Counter()
     changed = []
-    for name in list(table.columns):
+    for place, name in enumerate(table.columns):
         column = table[name]
         if column.dtype.kind not in "fi" or not len(column):
             continue
-        values = column.to_numpy(float, na_value=np.nan)
+        values = column.to_numpy(float)
         low, high = np.fmin.reduce(values), np.fmax.reduce(values)
         found = {f"{code:.10g}": values == code for code in given}
         if max(-low, high) >= _OVERFLOW:
             found["overflows"] = np.isinf(values) if keeps_all else np.abs(values) >= _OVERFLOW
-        if present := _present(codes[(codes >= low) & (codes <= high)], values):
-            real = values[~np.isin(values, present + given) & (np.abs(values) < _OVERFLOW)]
-            found |= {f"{c:.10g}": values == c for c in present if _stands_apart(c, values, real)}
-        if found := {code: cells for code, cells in found.items() if cells.any()}:
-            for code, cells in found.items():
-                counts[code] = counts.get(code, 0) + int(cells.sum())
-            table[name] = pd.Series(np.where(np.any(list(found.values()), 0), np.nan, values), table.index, copy=False)
+        present = [c for c in codes[(codes >= low) & (codes <= high)] if (values == c).any()]
+        others = present + given
+        found |= {f"{c:.10g}": values == c for c in present if _stands_apart(c, values, others)}
+        if found := {code: np.flatnonzero(cells) for code, cells in found.items() if cells.any()}:
+            counts.update({code: len(rows) for code, rows in found.items()})
+            if column.dtype != float:
+                table[name] = values.copy()
+            del column, values  # With no other reference to it, the column is changed in place.
+            table.iloc[np.concatenate(list(found.values())), place] = np.nan
             changed.append(name)
     if changed:
         listed = ", ".join(f"{code} ({count})" for code, count in counts.items())
         notes.append(
-            f"{sum(counts.values())} cells hold sentinels, a logger's codes for no reading, and "
+            f"{counts.total()} cells hold sentinels, a logger's codes for no reading, and "
             f"count as missing: {listed}. They are in {some(changed)}; --keep overrides that."
         )
-
-
-def _present(codes: np.ndarray, values: np.ndarray) -> list[float]:
-    if len(codes) > 2 and codes[-1] < 0:
-        values = values[values <= codes[-1]]
-    return [code for code in codes if (values == code).any()]
 
 
 def _number(word: str | float) -> float:
@@ -82,14 +80,15 @@ def _number(word: str | float) -> float:
         raise InputError(f"'{word}' is no plain number. Write it like -999.9.") from None
 
 
-def _stands_apart(code: float, values: np.ndarray, real: np.ndarray) -> bool:
-    if not len(real):
-        return True
-    count, near = int(np.sum(values == code)), real[np.abs(real - code) <= _NEAR * abs(code)]
-    if len(near):
+def _stands_apart(code: float, values: np.ndarray, codes: list[float]) -> bool:
+    reach, count = _NEAR * abs(code), np.count_nonzero(values == code)
+    near = values[(values >= code - reach) & (values <= code + reach)]
+    if len(near := near[~np.isin(near, codes)]):
         # Among real values, it must be far commoner than any of them.
-        return count >= 5 * np.unique(near, return_counts=True)[1].max() + 5
-    is_outside = not real.min() < code < real.max()
+        return bool(count >= 5 * np.unique(near, return_counts=True)[1].max() + 5)
+    if count >= 3:
+        return True
+    real = values[~np.isin(values, codes) & (np.abs(values) < _OVERFLOW)]
+    is_outside = not len(real) or not real.min() < code < real.max()
     # A lone 9999 may be the longest life in a table; a lone -9999 is never a reading.
-    is_far = code < 0 or code % 1 > 0 or code > 3 * np.abs(real).max()
-    return count >= 3 or (is_outside and is_far)
+    return is_outside and (code < 0 or code % 1 > 0 or code > 3 * np.abs(real).max(initial=0))

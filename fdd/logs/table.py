@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from fdd.errors import InputError
-from fdd.logs.cells import Block, RowFilter
+from fdd.logs.cells import RowFilter
 from fdd.logs.columns import Columns
 from fdd.logs.decoding import text_blocks
 from fdd.logs.delimited import DelimitedText
@@ -82,8 +82,8 @@ def _read(
         names, units = distinct_names(_numbered(header.names), header.units, notes)
         filter_ = RowFilter(header)
         columns = Columns(names, _as_text(names, text, reading), reading, source.delimiter)
-        for block, is_last in _with_last(source.blocks(header, filter_)):
-            columns.add(filter_.data(block, is_last))
+        for block in source.blocks(header, filter_, columns.known):
+            columns.add(block)
     skipped = filter_.skipped
     if skipped.corrupt > max(columns.rows, 3):
         raise InputError(
@@ -95,19 +95,6 @@ def _read(
         raise InputError("It has a header and no rows. Export it again.")
     notes.extend(skipped.notes())
     return _with_labview_clock(columns.finish(notes), header), units
-
-
-def _with_last(blocks: Iterable[Block]) -> Iterator[tuple[Block, bool]]:
-    """Each block, and if it is the last. A short last one joins the one before, for footers."""
-    held: Block | None = None
-    for block in blocks:
-        if held is not None and len(block[0]) < 100:
-            block = [pa.concat_arrays(pair) for pair in zip(held, block, strict=True)]
-        elif held is not None:
-            yield held, False
-        held = block
-    if held is not None:
-        yield held, True
 
 
 def _numbered(headers: Sequence[str]) -> list[str]:

@@ -51,10 +51,13 @@ class Workbook:
         count = max(30, SAMPLE_CELLS // max(len(self._rows[0]), 1)) if self._rows else 0
         self.sample: list[Row] = [_as_text(row) for row in self._rows[: min(count, SAMPLE_ROWS)]]
 
-    def blocks(self, header: Header, rows: RowFilter) -> Iterator[Block]:
-        for start in range(len(header.above), len(self._rows), _BLOCK_ROWS):
-            part = [_as_text(row) for row in self._rows[start : start + _BLOCK_ROWS]]
-            yield as_block(part, len(header.names))
+    def blocks(self, header: Header, rows: RowFilter, known: object) -> Iterator[Block]:
+        body = self._rows[len(header.above) :]
+        count = len(body) // _BLOCK_ROWS + 1
+        for number in range(count):
+            part = body[len(body) * number // count : len(body) * (number + 1) // count]
+            block = as_block([_as_text(row) for row in part], len(header.names))
+            yield rows.data(block, number == count - 1)
 
 
 def _check_archive(path: Path) -> None:

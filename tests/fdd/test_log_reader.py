@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fdd import InputError, read_log
-from fdd.logs import decoding, options
+from fdd.logs import decoding, delimited, options
 
 TIMES = pd.date_range("2024-03-11 18:00", periods=60, freq="h", unit="us", name="time")
 _rng = np.random.default_rng(0)
@@ -128,10 +128,32 @@ def test_a_log_reads_the_same_however_it_was_saved(read, way):
     assert_clean(read(SAVED[way]))
 
 
-@pytest.mark.parametrize("way", ["windows", "utf-16 with tabs", "old mac", "footer", "thousands"])
-def test_blocks_may_end_anywhere(read, way, monkeypatch):
-    monkeypatch.setattr(decoding, "BLOCK", 1001)
+@pytest.fixture
+def small_blocks(monkeypatch):
+    """A small file then takes the paths of a large one."""
+    monkeypatch.setattr(decoding, "BLOCK", 601)
+    monkeypatch.setattr(delimited, "_END_BYTES", 150)
+
+
+@pytest.mark.parametrize("way", sorted(SAVED.keys() - {"channel list"}))
+def test_blocks_may_end_anywhere(read, way, small_blocks):
     assert_clean(read(SAVED[way]))
+
+
+def test_words_and_damage_are_counted_alike_in_a_large_file(read, request):
+    table = HEADED.astype(object).assign(remark="fine")
+    table.iloc[::4, 0], table.iloc[9::7, 1], table.iloc[30, 2] = "Bad", "Bad Input", "1,250.5"
+    table.iloc[40, 3] = "Bad weather"
+    lines = table.to_csv(sep=";").splitlines()
+    content = "\n".join([*lines[:25], lines[25][:22], *lines[25:], ""])
+    whole = read(content)
+    request.getfixturevalue("small_blocks")
+    in_blocks = read(content)
+    pd.testing.assert_frame_equal(in_blocks.table, whole.table)
+    assert whole.table["remark"].iloc[40] == "Bad weather"
+    for log in (whole, in_blocks):
+        assert "line 26," in log.notes[0]
+        assert "'Bad' (15), 'Bad Input' (8)" in log.notes[1]
 
 
 def test_workbooks_and_parquet_read_the_same(tmp_path):
