@@ -42,7 +42,9 @@ def equations() -> pd.DataFrame:
 def weighted(tree: FaultTree, weight: float, variance: float) -> FaultTree:
     """Every gate as the paper's weighted maximum."""
     gates = [tree.events[name] for name in tree.gates]
-    rules = [Weighted("max", g.rule.inputs, (weight,) * len(g.rule.inputs), variance) for g in gates]
+    rules = [
+        Weighted("max", g.rule.inputs, (weight,) * len(g.rule.inputs), variance) for g in gates
+    ]
     return tree.with_events(replace(g, rule=rule) for g, rule in zip(gates, rules, strict=True))
 
 
@@ -82,7 +84,10 @@ def reproduce(plan: Plan, progress: Progress) -> Reproduction:
         refits = _refits(protocol.samples, np.random.default_rng(plan.settings.seed))
     found = Findings(tables, identities, hydro, gates, refits)
     table = tables.drop(columns="as_printed")
-    metrics = {"misprints": float(tables["misprint"].sum()), "equations_error": found.equations_error}
+    metrics = {
+        "misprints": float(tables["misprint"].sum()),
+        "equations_error": found.equations_error,
+    }
     content = metrics | {"tables": table.to_dict("records"), "hydro": hydro.content()}
     content |= {"weighted_gates": gates.to_dict("records")}
     page, claims = jong_page(found), claims_of(found)

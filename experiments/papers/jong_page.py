@@ -29,12 +29,15 @@ class Findings:
 
 
 def _ours(row: pd.Series) -> str:
-    digits = len(row["as_printed"].partition(".")[2])
-    return f"{row['ours']:.{digits if row['ours'] % 1 == 0 or row['ours'] > 1000 else max(digits, 2)}f}"
+    is_whole = row["ours"] % 1 == 0 or row["ours"] > 1000
+    digits = max(len(row["as_printed"].partition(".")[2]), 0 if is_whole else 2)
+    return f"{row['ours']:.{digits}f}"
 
 
 def _claim(statement: str, holds: bool, printed: str, ours: str, reason: str) -> Claim:
-    return Claim(statement, "reproduced" if holds else "differs", printed, ours, reason * (not holds))
+    return Claim(
+        statement, "reproduced" if holds else "differs", printed, ours, reason * (not holds)
+    )
 
 
 def _table_claim(statement: str, rows: pd.DataFrame, reason: str = "A misprint.") -> Claim:
@@ -87,8 +90,13 @@ def claims_of(found: Findings) -> list[Claim]:
             tables[quantity.str.startswith("Mean time to")],
             "Misprints: they do not follow from the printed β and θ.",
         ),
-        _table_claim("The medians of Table 5", tables[(tables["table"] == 5) & quantity.str.startswith("Median")]),
-        _table_claim("The probabilities and averages of Table 6", tables[(tables["table"] == 6) & ~is_spread]),
+        _table_claim(
+            "The medians of Table 5",
+            tables[(tables["table"] == 5) & quantity.str.startswith("Median")],
+        ),
+        _table_claim(
+            "The probabilities and averages of Table 6", tables[(tables["table"] == 6) & ~is_spread]
+        ),
         _table_claim(
             'The "variances" of Table 6',
             tables[is_spread],
@@ -138,7 +146,9 @@ def _table_grid(table: pd.DataFrame, caption: str) -> Grid:
 def _densities() -> Picture:
     def draw(figure: Figure) -> None:
         axes, hours = figure.add_subplot(), np.linspace(0, 16_000, 300)
-        for (unit, law), style in zip(jong_tables.LAWS.items(), ("-", "--", "-.", ":"), strict=True):
+        for (unit, law), style in zip(
+            jong_tables.LAWS.items(), ("-", "--", "-.", ":"), strict=True
+        ):
             axes.plot(hours, 1000 * law.density(hours), style, label=unit)
         axes.set(xlabel="Time to failure [h]", ylabel="Density [1/1000 h]", xlim=(0, 16_000))
         axes.legend()
@@ -149,7 +159,10 @@ def _densities() -> Picture:
 def _refit_grid(refits: pd.DataFrame) -> Grid:
     rows = []
     for unit, fits in refits.groupby("unit", sort=False):
-        law, ends = jong_tables.LAWS[unit], fits[["shape", "scale", "r_squared"]].quantile([0.05, 0.95])
+        law, ends = (
+            jong_tables.LAWS[unit],
+            fits[["shape", "scale", "r_squared"]].quantile([0.05, 0.95]),
+        )
         rows.append(
             [
                 unit,
@@ -182,7 +195,7 @@ def _workflow(found: Findings) -> list[Block]:
     seen = listed([f"{name} is {state}" for name, state in hydro.evidence.items()])
     return [
         "The tree holds the events that the text names, with three states, a repeated event and a "
-        "lateral arc. Nothing below is a result about the real plants. 'orcfdd tree hydro' runs it.",
+        "lateral arc. Nothing below tells of the real plants. 'orcfdd tree hydro' runs it.",
         Notes(hydro.notes),
         f"Without evidence the top event has a probability of {prior:.3g}. Suppose that {seen}:",
         tree_picture(hydro.tree, hydro.posteriors, hydro.evidence),
@@ -193,7 +206,9 @@ def _workflow(found: Findings) -> list[Block]:
         Grid(
             ["Gates", "Top event", "With no fault", "With one long fault"],
             gates,
-            f"The same tree with the paper's weighted gates. Plain MAX gates give {prior:.3g}, 0 and 1.",
+            f"The same tree with the paper's weighted gates; plain MAX gates give {prior:.3g}, 0 "
+            "and 1. The larger the variance, the more of the top event is the gates' own leak, so "
+            "a value near the paper's 0.18 confirms nothing.",
         ),
     ]
 
@@ -202,9 +217,9 @@ def jong_page(found: Findings) -> Page:
     wrong = found.tables[found.tables["misprint"]]
     answer = (
         f"Of {len(found.tables)} values in Tables 4 to 6 that can be worked out again, "
-        f"{len(found.tables) - len(wrong)} agree and {len(wrong)} are misprints. Equations 1 to 4 "
-        f"hold to {found.equations_error:.0e}. The fits, the network's probabilities and Table 7 "
-        "are out of reach, since the failure times, priors and weights are unpublished."
+        f"{len(found.tables) - len(wrong)} agree and {len(wrong)} are misprints. Equations 1 "
+        f"to 4 hold to {found.equations_error:.0e}. The fits, the network's probabilities and "
+        "Table 7 are out of reach, since the failure times, priors and weights are unpublished."
     )
     rule = (
         "A value agrees within one in its last digit, or within "

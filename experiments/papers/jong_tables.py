@@ -69,7 +69,9 @@ def _rows() -> Iterator[tuple[int, str, str, str, float]]:
 def recomputed() -> pd.DataFrame:
     table = pd.DataFrame(_rows(), columns=["table", "quantity", "column", "as_printed", "ours"])
     printed = table["as_printed"].astype(float)
-    last_digit = table["as_printed"].map(lambda text: 10.0 ** int(Decimal(text).as_tuple().exponent))
+    last_digit = table["as_printed"].map(
+        lambda text: 10.0 ** int(Decimal(text).as_tuple().exponent)
+    )
     # Counts are exact.
     allowed = np.maximum(last_digit, TOLERANCE * printed.abs()) * (table["ours"] % 1 > 0)
     return table.assign(printed=printed, misprint=(table["ours"] - printed).abs() > allowed)

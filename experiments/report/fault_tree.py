@@ -42,7 +42,9 @@ def inspection_grid(table: pd.DataFrame, most: int) -> Grid:
     advice = table["inspect"].where(table["inspect"] != "", table["label"])
     rows: list[Row] = [
         [str(rank), name, *[advice[name]] * bool((advice != "").any()), *map(_number, chances)]
-        for rank, (name, *chances) in enumerate(table[["prior", "posterior"]][:most].itertuples(), 1)
+        for rank, (name, *chances) in enumerate(
+            table[["prior", "posterior"]][:most].itertuples(), 1
+        )
     ]
     header = ["Rank", "Event", *["Inspect"] * bool((advice != "").any()), "Before", "Now"]
     caption = "The inspection list: each basic event's probability, before the evidence and now."
@@ -68,11 +70,15 @@ def tornado(table: pd.DataFrame, top_probability: float) -> Picture:
 
     def draw(figure: Figure) -> None:
         left, right = figure.subplots(1, 2, sharey=True, gridspec_kw={"wspace": 0})
-        lower, upper = (shown[["top_if_normal", "top_if_faulty"]].agg(f, axis=1) for f in ("min", "max"))
+        lower, upper = (
+            shown[["top_if_normal", "top_if_faulty"]].agg(f, axis=1) for f in ("min", "max")
+        )
         rising = (shown["swing"] >= 0).tolist()
         for axes, ends, usual in ((left, lower, 0), (right, upper, 1)):
             colours = [COLOURS[usual if rises else 1 - usual] for rises in rising]
-            axes.barh(range(len(shown)), ends - top_probability, left=top_probability, color=colours)
+            axes.barh(
+                range(len(shown)), ends - top_probability, left=top_probability, color=colours
+            )
             axes.axvline(top_probability, color="#1b1f24", lw=1)
             axes.locator_params(axis="x", nbins=4)
             axes.ticklabel_format(axis="x", useOffset=False)
@@ -88,12 +94,17 @@ def tornado(table: pd.DataFrame, top_probability: float) -> Picture:
     return picture(caption, draw, (9, 1 + 0.27 * len(shown)))
 
 
-def _explained(explanation: Explanation, has_evidence: bool) -> str:
-    faults = [name + f" ({state})" * (state != "failed") for name, state in explanation.faults.items()]
+def _explained(tree: FaultTree, explanation: Explanation, has_evidence: bool) -> str:
+    causes, gates = list[str](), list[str]()
+    for name, state in explanation.faults.items():
+        text = name + f" ({state})" * (state != "failed")
+        (causes if tree.events[name].is_basic else gates).append(text)
+    faults = listed(causes) if causes else "that no basic event is faulty"
     return (
-        f"The likeliest explanation of {'the evidence' if has_evidence else 'the top event'} is "
-        f"{f'{listed(faults)}, and nothing else' if faults else 'that nothing is faulty'}, with "
-        f"probability {explanation.probability:.3g}."
+        f"The likeliest explanation of {'the evidence' if has_evidence else 'the top event'}, "
+        f"with probability {explanation.probability:.3g}, is {faults}"
+        + f", {'passed on to' if causes else 'yet there is a fault at'} {listed(gates)}" * bool(gates)
+        + "."
     )
 
 
@@ -101,7 +112,11 @@ def _counted(sets: CutSets) -> str:
     sizes = [f"{count:,} of order {order}" for order, count in list(sets.by_order.items())[:6]]
     limit = f" of up to {sets.max_order} events" * bool(sets.max_order)
     rest = ["the rest larger"] * (len(sets.by_order) > 6)
-    return f"Minimal cut sets{limit}: {sets.count:,}" + f" ({listed(sizes + rest)})" * bool(sizes) + "."
+    return (
+        f"Minimal cut sets{limit}: {sets.count:,}"
+        + f" ({listed(sizes + rest)})" * bool(sizes)
+        + "."
+    )
 
 
 def _cut_set_grid(tree: FaultTree, sets: CutSets, most: int) -> Grid:
@@ -138,7 +153,7 @@ def _opening(results: TreeResults) -> Iterator[Block]:
     if results.asked:
         yield _posterior_grid(results, results.asked)
     if results.explanation:
-        yield _explained(results.explanation, results.has_evidence)
+        yield _explained(tree, results.explanation, results.has_evidence)
     if results.cut_sets:
         yield _cut_set_grid(tree, results.cut_sets, _OPENING_ROWS)
     size = f"{len(tree.basic_events):,} basic events and {len(tree.gates):,} gates"
@@ -164,7 +179,9 @@ def _sections(results: TreeResults) -> Iterator[Section]:
 
 
 def tree_page(results: TreeResults) -> Page:
-    answer = f"The top event, {results.tree.top}, has a probability of {results.top_probability:.6g}"
+    answer = (
+        f"The top event, {results.tree.top}, has a probability of {results.top_probability:.6g}"
+    )
     if results.has_evidence:
         answer += " given the evidence"
         if results.prior_top_probability is not None:

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
@@ -69,14 +70,24 @@ def _unfolded(tree: FaultTree) -> list[_Box]:
             box.inputs, rows = inputs, rows + len(inputs) - 1
             waiting += inputs
     boxes = inputs_first([root], lambda box: box.inputs)
-    # The causes that act only through lateral arcs go below the rest.
-    causes = [x for b in boxes if b.event for x in _lateral(b.event) if x not in seen]
-    last = max(box.column for box in boxes)
-    boxes += [_Box(tree.events[name], last) for name in list(dict.fromkeys(causes))[:_MOST_INPUTS]]
     rows = 0
     for box in boxes:
         box.y = (box.inputs[0].y + box.inputs[-1].y) / 2 if box.inputs else rows * _ROW
         rows += not box.inputs
+    # A cause that acts only through lateral arcs takes the nearest free place beside its effect.
+    for box in [box for box in boxes if box.remark != "repeated"]:
+        for name in _lateral(box.event)[:_MOST_INPUTS] if box.event else ():
+            if name not in seen:
+                seen.add(name)
+                taken = [other.y for other in boxes if other.column == box.column + 1]
+                places = sorted(
+                    (row * _ROW for row in range(len(boxes) + 1)), key=lambda y: abs(y - box.y)
+                )
+                y = next(
+                    (y for y in places if all(abs(y - t) > 0.9 * _ROW for t in taken)),
+                    max(places) + _ROW,
+                )
+                boxes.append(_Box(tree.events[name], box.column + 1, y=y))
     return boxes
 
 
@@ -104,11 +115,29 @@ def _draw_gate(axes: Axes, box: _Box) -> None:
     assert box.event is not None
     start, end = box.column * _COLUMN + _BOX, (box.column + 1) * _COLUMN
     fork, heights = end - 0.12, [other.y for other in box.inputs]
-    axes.hlines([box.y, *heights], [start] + [fork] * len(heights), [fork] + [end] * len(heights), _GREY, lw=0.8)
+    axes.hlines(
+        [box.y, *heights],
+        [start] + [fork] * len(heights),
+        [fork] + [end] * len(heights),
+        _GREY,
+        lw=0.8,
+    )
     axes.vlines(fork, heights[0], heights[-1], _GREY, lw=0.8)
     badge = {"boxstyle": "round,pad=0.25", "fc": "#eaf3fa", "ec": COLOURS[0], "lw": 0.8}
     name = gate_name(box.event)
     axes.text((start + fork) / 2, box.y, name, ha="center", va="center", size=7, bbox=badge)
+
+
+def _draw_arc(axes: Axes, cause: _Box, effect: _Box) -> None:
+    """Between the sides that face each other; within a column, round the right."""
+    ends = [
+        (box.column * _COLUMN + _BOX * (box.column <= other.column), box.y + 0.1 * bool(box.inputs))
+        for box, other in ((cause, effect), (effect, cause))
+    ]
+    bend = (cause.column == effect.column) / max(abs(cause.y - effect.y), 1)
+    style = f"arc3,rad={bend if cause.y > effect.y else -bend}"
+    look: dict[str, Any] = {"ls": "--", "lw": 1, "color": COLOURS[2], "mutation_scale": 10}
+    axes.add_artist(FancyArrowPatch(*ends, arrowstyle="-|>", connectionstyle=style, **look))
 
 
 def tree_picture(
@@ -116,13 +145,17 @@ def tree_picture(
 ) -> Picture:
     boxes = _unfolded(tree)
     first = {b.event.name: b for b in boxes if b.event and b.remark != "repeated"}
-    arcs = [(first[x], b) for b in first.values() if b.event for x in _lateral(b.event) if x in first]
-    width = max(box.column for box in boxes) * _COLUMN + _BOX + (1.2 if arcs else 0.1)
+    arcs = [
+        (first[x], b) for b in first.values() if b.event for x in _lateral(b.event) if x in first
+    ]
+    width = max(box.column for box in boxes) * _COLUMN + _BOX + (0.6 if arcs else 0.1)
     height = max(box.y for box in boxes) + _ROW + 0.1
 
     def draw(figure: Figure) -> None:
         figure.set_layout_engine("none")
-        axes = figure.add_axes((0, 0, 1, 1), xlim=(-0.05, width - 0.05), ylim=(height - 0.23, -0.23))
+        axes = figure.add_axes(
+            (0, 0, 1, 1), xlim=(-0.05, width - 0.05), ylim=(height - 0.23, -0.23)
+        )
         axes.set_axis_off()
         for box in boxes:
             name = box.event.name if box.event else ""
@@ -130,14 +163,11 @@ def tree_picture(
             _draw_box(axes, box, chance, name in observed)
             if box.inputs:
                 _draw_gate(axes, box)
-        for number, (cause, effect) in enumerate(arcs[: 4 * _MOST_INPUTS]):
-            ends = [(b.column * _COLUMN + _BOX, b.y + 0.08 * bool(b.inputs)) for b in (cause, effect)]
-            bend = (0.9 + 0.25 * (number % 5)) / max(abs(cause.y - effect.y), 1)
-            style = f"arc3,rad={bend if cause.y > effect.y else -bend}"
-            look = {"ls": "--", "lw": 1, "color": COLOURS[2], "mutation_scale": 10}
-            axes.add_artist(FancyArrowPatch(*ends, arrowstyle="-|>", connectionstyle=style, **look))
+        for cause, effect in arcs[: 4 * _MOST_INPUTS]:
+            _draw_arc(axes, cause, effect)
 
-    caption = "Basic events are rounded. Each number, and its shade, is the probability of a fault."
+    caption = "Rounded boxes are basic events."
+    caption += " The number and the shade give the probability of a fault." * bool(posteriors)
     caption += " Dashed arrows are lateral arcs." * bool(arcs)
     caption += " Observed events have a thick outline." * bool(observed)
     if any(box.remark == "not opened" for box in boxes):

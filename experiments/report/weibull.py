@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from experiments.life_data import LifeSummary
 from experiments.report.drawing import COLOURS, picture, short
@@ -52,13 +52,17 @@ def probability_plot(fit: WeibullFit) -> Picture:
         heights = _linear(shares[shown])
         axes.plot(times[shown], heights, "o", ms=4, color=COLOURS[1], label="Failures")
         axes.set_yticks(_linear(np.array(_TICKS)), [f"{100 * tick:g}" for tick in _TICKS])
-        axes.set_ylim(heights[0] - 1, max(heights[-1], _linear(fit.law.probability(span[-1]))) + 0.3)
+        axes.set_ylim(
+            heights[0] - 1, max(heights[-1], _linear(fit.law.probability(span[-1]))) + 0.3
+        )
         axes.set(xlabel=f"Age{_bracketed(fit.data.unit)}", ylabel="Failed [%]")
-        plain = FuncFormatter(lambda value, _: _number(value))
-        if 10 < span[-1] / span[0] < 1000:
-            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axes.xaxis.set_major_formatter(plain)
-        axes.xaxis.set_minor_formatter(plain if span[-1] / span[0] <= 10 else NullFormatter())
+        if span[-1] < 1000 * span[0]:
+            is_narrow = span[-1] < 10 * span[0]
+            axes.xaxis.set_major_locator(
+                MaxNLocator(6) if is_narrow else LogLocator(subs=(1, 2, 5))
+            )
+        axes.xaxis.set_major_formatter(lambda value, _: _number(value))
+        axes.xaxis.set_minor_locator(NullLocator())
         axes.grid()
         axes.legend(loc="lower right")
 
@@ -85,10 +89,11 @@ def _verdict(test: ChiSquare | None) -> str:
     if test is None:
         return "There are too few failures for a chi-square test."
     return (
-        f"The chi-square test {'rejects' if test.rejected else 'accepts'} the law at 5 %: "
+        f"The chi-square test {'rejects' if test.rejected else 'does not reject'} the law at 5 %: "
         f"{test.statistic:.3g} against {test.critical:.3g}, with {test.freedom} degrees of freedom "
         f"(p = {test.p_value:.2g}). "
-        + "Some intervals expect few failures, so this is rough." * test.is_rough
+        + "Some intervals expect few failures, so this is rough."
+        * test.is_rough
     ).strip()
 
 

@@ -180,7 +180,9 @@ class Analysis:
         priors = self._marginals([name for gate in gates for name in gate.rule.inputs], {})
         sizes, leaky = {name: len(chances) for name, chances in priors.items()}, {}
         for gate in gates:
-            leak = table_of(replace(gate, arcs={}), sizes).reshape(-1, len(gate.states))[0, 1:].sum()
+            leak = (
+                table_of(replace(gate, arcs={}), sizes).reshape(-1, len(gate.states))[0, 1:].sum()
+            )
             if leak > (inputs := sum(priors[name][1:].sum() for name in gate.rule.inputs)):
                 leaky[gate.name] = leak, inputs
         return [

@@ -21,8 +21,8 @@ def hours_in(unit: str) -> float:
 
 
 def refuse_first(wrong: np.ndarray, column: pd.Series, cure: str) -> None:
-    """The column's index counts the rows below the header from 0."""
-    for row, cell in column[np.asarray(wrong)][:1].items():
+    for row in np.flatnonzero(wrong)[:1]:
+        cell = column.iloc[row]
         shown = f"{cell:g}" if isinstance(cell, float) else f"'{cell!s:.40}'"
         found = "nothing" if pd.isna(cell) or cell == "" else shown
         raise InputError(f"Row {row + 1} of the data has {found} for '{column.name}'. {cure}")

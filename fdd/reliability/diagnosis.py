@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from fdd.errors import InputError
-from fdd.reliability.files.text import read_text
+from fdd.reliability.files.text import read_bytes
 from fdd.reliability.model import Array, Event, FaultTree, Logic, abridged, logic_gate
 
 HEALTHY = "healthy"
@@ -47,7 +47,7 @@ class Diagnosis:
     @classmethod
     def read(cls, path: str | Path) -> "Diagnosis":
         """From the diagnosis.json of ``orcfdd diagnose --plant``."""
-        text = read_text(Path(path), [])
+        text = read_bytes(Path(path))
         try:
             content = json.loads(text)
         except (ValueError, RecursionError) as error:

@@ -60,7 +60,7 @@ class _Chain:
         if len(rule.inputs) <= 2:
             return self._add(rule)
         if rule.kind == "atleast" and 1 < rule.k < len(rule.inputs):
-            # At a given level, k inputs are that bad. The gate's state is the number of such levels.
+            # The gate's state is the number of levels that k of its inputs reach.
             counters = tuple(self._counter(rule, level) for level in range(1, self._count))
             last = counters[0]
             for level, counter in enumerate(counters[1:], start=1):

@@ -24,7 +24,9 @@ def log_priors(priors: Any, faults: Sequence[str], healthy: Any) -> tuple[Array,
         check_amount(priors[name], f"The prior of {name}")
     values = np.array([priors[name] for name in names], float)
     if not (values[: len(faults)].any() and values[len(faults) :].all()):
-        raise InputError("priors must be above 0 for the healthy class, and for at least one fault.")
+        raise InputError(
+            "priors must be above 0 for the healthy class, and for at least one fault."
+        )
     with np.errstate(divide="ignore"):
         logs = np.log(values / values[: len(faults)].mean())
     return logs[: len(faults)], logs[-1] if len(names) > len(faults) else None

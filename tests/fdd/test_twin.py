@@ -94,3 +94,31 @@ def test_it_declines_without_a_model_or_healthy_rows():
         Twin(toy, FAULTS, ["load"]).fit(rows(5, 0))
     with pytest.raises(InputError, match=r"5 % is 0\.05"):
         Twin(toy, FAULTS, ["load"], false_alarm_rate=5).fit(rows(50, 0))
+
+
+def test_priors_move_the_odds_by_bayes_rule():
+    doubtful, priors = rows(30, 10, wear=0.01), {"healthy": 0.9, "leak": 0.09, "wear": 0.01}
+    odds = []
+    for given in (None, priors):
+        fitted = Twin(toy, FAULTS, ["load"], tolerance=0, priors=given).fit(rows(200, 0))
+        found, used = fitted.diagnose(doubtful), fitted.priors_
+        odds.append(
+            [(found[f"p_{n}"] / used[n]) / (found["p_healthy"] / used["healthy"]) for n in FAULTS]
+        )
+    assert used == pytest.approx(priors)
+    assert np.array(odds[1]) == pytest.approx(np.array(odds[0]))
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        {"drift": "much"},
+        {"drift": -1},
+        {"tolerance": np.nan},
+        {"tolerance": -0.1},
+        {"priors": {"leak": 1}},
+    ],
+)
+def test_a_bad_setting_is_named(setting):
+    with pytest.raises(InputError, match=next(iter(setting))):
+        Twin(toy, FAULTS, ["load"], **setting).fit(rows(50, 0))

@@ -77,7 +77,13 @@ def tree(
     print(f"Top event: {analysis.top_probability:.6g}", file=sys.stderr, flush=True)
 
     from experiments.cli.terminal import finish, print_json
-    from experiments.files import check_folder, check_writable, default_folder, staged, write_results
+    from experiments.files import (
+        check_folder,
+        check_writable,
+        default_folder,
+        staged,
+        write_results,
+    )
     from experiments.report.fault_tree import tree_page
 
     out, inputs = out or default_folder("tree"), [*model.sources, diagnosis]

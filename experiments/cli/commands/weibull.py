@@ -22,7 +22,8 @@ def weibull(
     ] = None,
     confidence: Annotated[float, Option(help="Of the intervals.")] = 0.95,
     intervals: Annotated[
-        int | None, Option(metavar="K", help="For the chi-square test; Sturges' number if not given.")
+        int | None,
+        Option(metavar="K", help="For the chi-square test; Sturges' number if not given."),
     ] = None,
     column: Annotated[
         list[str] | None, Option(metavar="NAME=HEADER", help="Your header for one of our names.")

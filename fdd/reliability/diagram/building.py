@@ -1,9 +1,10 @@
 """From a circuit to its binary decision diagram, and to its probability."""
 
 from collections import Counter
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import islice
 
 import numpy as np
 
@@ -14,8 +15,6 @@ from fdd.reliability.diagram.ordering import candidate_orders
 from fdd.reliability.diagram.store import Store, Work
 from fdd.reliability.limits import Budget, Limits
 from fdd.reliability.model import Array, inputs_first
-
-_LEAST_WORTH_SWEEPING = 1 << 21
 
 
 @dataclass(frozen=True)
@@ -66,28 +65,41 @@ class Diagram:
 class _Attempt:
     """The building of one diagram in one order of its variables."""
 
-    def __init__(self, circuit: Circuit, gates: Sequence[int], order: list[int]) -> None:
-        self.order, self.store, self.gates_done = order, Store(len(order)), 0
-        self._circuit, self._gates = circuit, gates
+    def __init__(self, circuit: Circuit, gates: Sequence[int], order: list[int], root: int) -> None:
+        self._circuit, self._gates, self._order = circuit, gates, order
         self._levels = {variable: level for level, variable in enumerate(order)}
         self._functions: dict[int, int] = {}
+        self.store, self._steps_done, self._work = Store(len(order)), 0, self._build(root)
+        # The inputs that were combined by the end of each turn.
+        self.progress = [0]
 
-    def build(self, root: int) -> Work[Diagram]:
-        """`gates` are literals, so a negation is carried down to the variables and costs nothing."""
+    def take_turn(self) -> Diagram | None:
+        try:
+            next(self._work)
+        except StopIteration as finished:
+            return finished.value
+        self.progress.append(self._steps_done)
+        return None
+
+    def drop(self) -> None:
+        """The paused work refers to this object, so its memory would not be freed at once."""
+        self._work.close()
+
+    def _build(self, root: int) -> Work[Diagram]:
+        """The gates are literals: a negation is carried down to the variables at no cost."""
         users = Counter(x for gate in self._gates for x in _signed_inputs(self._circuit, gate))
         for literal in self._gates:
             inputs = _signed_inputs(self._circuit, literal)
             gate = self._circuit.gates[abs(literal)]
             self._functions[literal] = yield from self._gate(gate, literal < 0, inputs)
-            self.gates_done += 1
             for used in inputs:
                 users[used] -= 1
                 if not users[used]:
                     self._functions.pop(used, None)
-            if len(self.store) > _LEAST_WORTH_SWEEPING and self.store.is_crowded():
+            if self.store.is_worth_sweeping():
                 kept = self.store.keep(list(self._functions.values()))
                 self._functions = dict(zip(self._functions, kept, strict=True))
-        return Diagram(self.store.extract(self._function(root)), self.order)
+        return Diagram(self.store.extract(self._function(root)), self._order)
 
     def _function(self, literal: int) -> int:
         if abs(literal) == TRUE:
@@ -107,11 +119,13 @@ class _Attempt:
                 for j in range(min(k, seen), max(k - len(inputs) + seen, 1) - 1, -1):
                     both = yield from store.combine(AND, function, reached[j - 1])
                     reached[j] = yield from store.combine(OR, both, reached[j])
+                self._steps_done += 1
             return reached[k]
         op = XOR if gate.kind == "xor" else OR if negated else AND
         result = int(negated if op == XOR else not negated)
         for function in functions:
             result = yield from store.combine(op, result, function)
+            self._steps_done += 1
         return result
 
 
@@ -129,24 +143,42 @@ def build(circuit: Circuit, root: int, budget: Budget, solved: Container[int] = 
     tops = [root] * is_gate(root)
     gates = inputs_first(tops, lambda gate: filter(is_gate, _signed_inputs(circuit, gate)))
     graph = {abs(gate): circuit.below(abs(gate)) for gate in gates}
-    orders, tried = candidate_orders(graph, abs(root)), []
-    running: list[tuple[_Attempt, Work[Diagram]]] = []
+    orders = ([x for x in order if x != TRUE] for order in candidate_orders(graph, abs(root)))
+    running: list[_Attempt] = []
+    try:
+        return _race(
+            (_Attempt(circuit, gates, x, root) for x in _distinct(orders)), running, budget
+        )
+    finally:
+        for attempt in running:
+            attempt.drop()
+
+
+def _distinct(orders: Iterable[list[int]]) -> Iterator[list[int]]:
+    seen = []
+    for order in orders:
+        if order not in seen:
+            seen.append(order)
+            yield order
+
+
+def _race(entrants: Iterator[_Attempt], running: list[_Attempt], budget: Budget) -> Diagram:
+    """One more joins in each round. The one furthest on after equal work gets half of the turns,
+    and the one furthest behind leaves when memory runs short.
+    """
     while True:
-        if (order := next(orders, None)) is not None and order not in tried:
-            tried.append(order)
-            attempt = _Attempt(circuit, gates, [node for node in order if node != TRUE])
-            running.append((attempt, attempt.build(root)))
-        for attempt, work in list(running):
-            budget.check_time()
-            if sum(other.store.bytes_wanted for other, _ in running) > budget.bytes:
-                running.remove(min(running, key=lambda other: other[0].gates_done))
-                break
-            try:
-                next(work)
-            except StopIteration as finished:
-                return finished.value
-        if not running and order is None:
+        running += islice(entrants, 1)
+        if not running:
             raise budget.out_of_memory()
+        turns = min(len(attempt.progress) for attempt in running)
+        running.sort(key=lambda attempt: attempt.progress[turns - 1], reverse=True)
+        for attempt in running + running[:1] * max(len(running) - 2, 0):
+            budget.check_time()
+            if sum(other.store.bytes_wanted for other in running) > budget.bytes:
+                running.pop().drop()
+                break
+            if diagram := attempt.take_turn():
+                return diagram
 
 
 @cache

@@ -73,7 +73,9 @@ class Circuit:
         order = self.needed(root)
         users = Counter(node for gate in order for node in self.below(gate))
         ands = {node for node in order if node in self.gates and self.gates[node].kind == "and"}
-        merged = {x for node in ands for x in self.gates[node].inputs if x in ands and users[x] == 1}
+        merged = {
+            x for node in ands for x in self.gates[node].inputs if x in ands and users[x] == 1
+        }
         new: dict[int, int] = {}
         for node in order:
             if node in self.gates and node not in merged:

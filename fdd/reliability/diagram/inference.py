@@ -58,7 +58,9 @@ class Diagrams:
                 joint = conditionals[name][:2] * self._circuit.weights[encoding.at_least(name, 1)]
             else:
                 states = range(len(self._events[name].states))
-                joint = np.array([self._chance(budget, seen, encoding.exactly(name, s)) for s in states])
+                joint = np.array(
+                    [self._chance(budget, seen, encoding.exactly(name, s)) for s in states]
+                )
             found[name] = joint / joint.sum()
         return found
 

@@ -10,9 +10,10 @@ from fdd.reliability.diagram.kernels import COUNT, DEPTH, POSITION, RESULT, STEP
 
 Result = TypeVar("Result")
 Work = Generator[None, None, Result]
-# A node, its bucket, and its share of the cache; and room for the old table during a move.
-BYTES_PER_NODE = 16 + 4 + 4 + 4
-_STEPS_PER_TURN, _FIRST_SIZE = 100_000, 1 << 10
+# A node and its bucket, and room for the old table during a move.
+_BYTES_PER_NODE = 16 + 4 + 4
+_AMPLE_CACHE = 1 << 21
+_STEPS_PER_TURN, _FIRST_SIZE, _LEAST_TO_SWEEP = 100_000, 1 << 10, 1 << 21
 
 
 class Store:
@@ -20,6 +21,8 @@ class Store:
 
     def __init__(self, levels: int) -> None:
         self._state = np.array([2, 0, 0, _STEPS_PER_TURN, 0], np.int64)
+        self._kept = self._turns = 0
+        self._cache = np.zeros((0, 4), np.int32)
         self._stack = np.zeros((levels + 3, 4), np.int32)
         self._nodes = np.array([[levels, 0, 0, 0], [levels, 1, 1, 0]], np.int32)
         self._resize(max(_FIRST_SIZE, 1 << levels.bit_length() + 1))
@@ -30,7 +33,8 @@ class Store:
     @property
     def bytes_wanted(self) -> int:
         """What it holds, or will hold as soon as it resumes."""
-        return BYTES_PER_NODE * len(self._nodes) * (1 + self._is_full())
+        size = len(self._nodes) * (1 + self._is_full())
+        return _BYTES_PER_NODE * size + max(self._cache.nbytes, 4 * size)
 
     def level(self, function: int) -> int:
         return int(self._nodes[function, kernels.LEVEL])
@@ -64,7 +68,7 @@ class Store:
     def keep(self, roots: list[int]) -> list[int]:
         """Drop every node that these functions do not need, and return their new numbers."""
         numbers = np.array(roots, np.int32)
-        self._state[COUNT] = kernels.compact(self._nodes, len(self), numbers)
+        self._kept = self._state[COUNT] = kernels.compact(self._nodes, len(self), numbers)
         self._buckets.fill(0)
         self._cache.fill(0)
         kernels.rehash(self._nodes, self._buckets, len(self))
@@ -76,8 +80,9 @@ class Store:
         count = kernels.compact(self._nodes, len(self), np.array([root], np.int32))
         return self._nodes[: count if root else 1].copy()
 
-    def is_crowded(self) -> bool:
-        return 4 * len(self) > 3 * len(self._nodes)
+    def is_worth_sweeping(self) -> bool:
+        """Whether it is large, nearly full, and has doubled since `keep`."""
+        return len(self) > max(_LEAST_TO_SWEEP, 2 * self._kept, 0.75 * len(self._nodes))
 
     def _arrays(self) -> tuple[np.ndarray, ...]:
         return self._nodes, self._buckets, self._cache, self._stack, self._state
@@ -86,13 +91,20 @@ class Store:
         return len(self) == len(self._nodes)
 
     def _pause(self) -> Work[None]:
-        yield
-        self._state[STEPS] = _STEPS_PER_TURN
+        """When the turn's steps are spent, and before any large growth."""
+        if self._state[STEPS] <= 0 or (self._is_full() and len(self) > _STEPS_PER_TURN):
+            yield
+            self._state[STEPS], self._turns = _STEPS_PER_TURN, self._turns + 1
+            # Much work on few nodes would otherwise thrash a cache that is sized by the nodes.
+            if len(self._cache) < min(self._turns * _STEPS_PER_TURN // 2, _AMPLE_CACHE):
+                self._cache = np.zeros((max(2 * len(self._cache), 1 << 16), 4), np.int32)
         if self._is_full():
             self._resize(2 * len(self))
 
     def _resize(self, size: int) -> None:
-        self._buckets, self._cache = np.zeros(size, np.int32), np.zeros((size // 4, 4), np.int32)
+        self._buckets = np.zeros(size, np.int32)
+        if len(self._cache) < size // 4:
+            self._cache = np.zeros((size // 4, 4), np.int32)
         nodes = np.empty((size, 4), np.int32)
         nodes[: len(self)] = self._nodes[: len(self)]
         self._nodes = nodes

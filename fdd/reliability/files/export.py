@@ -50,7 +50,9 @@ def _identifiers(names: Iterable[str]) -> list[str]:
     """Distinct names of letters, digits and underscores, which every format can hold."""
     found: dict[str, None] = {}
     for name in names:
-        letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+        letters = "".join(
+            c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)
+        )
         plain = re.sub(r"\W", "_", letters, flags=re.ASCII)
         plain = plain if plain[:1].isalpha() and plain not in _RESERVED else f"x_{plain}"
         while plain in found:
@@ -80,10 +82,11 @@ def _xdsl(events: Sequence[Event], ids: dict[str, str], sizes: dict[str, int], t
         left, upper = 140 * filled[row] - 120, 140 * row + 20
         look = SubElement(genie, "node", id=ids[event.name])
         label = "".join(c if c.isprintable() else " " for c in event.label or event.name)
-        SubElement(look, "name").text = label
+        SubElement(look, "name").text = ids[event.name]
         SubElement(look, "interior", color="e5f6f7")
         SubElement(look, "outline", color="000080")
         SubElement(look, "font", color="000000", name="Arial", size="8")
         SubElement(look, "position").text = f"{left} {upper} {left + 120} {upper + 50}"
+        SubElement(look, "comment").text = label
     indent(root)
     return tostring(root, "UTF-8", xml_declaration=True).decode() + "\n"

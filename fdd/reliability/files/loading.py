@@ -7,7 +7,7 @@ from typing import Any
 
 from fdd.errors import InputError
 from fdd.reliability.files.openpsa import OpenPsaModel
-from fdd.reliability.files.text import read_bytes, read_text
+from fdd.reliability.files.text import decoded, read_bytes
 from fdd.reliability.files.xml_elements import parse_xml
 from fdd.reliability.files.yaml_nodes import from_python, parse_yaml
 from fdd.reliability.files.yaml_tree import Options, YamlTree
@@ -43,7 +43,7 @@ def load_tree(
         if content[:4096].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<"):
             documents.append(parse_xml(content, str(path)))
         else:
-            text = read_text(path, options.notes, reader.get("encoding"))
+            text = decoded(content, path, options.notes)
             parts.append(YamlTree(parse_yaml(text, str(path)), path.parent, options))
     in_yaml = {name for part in parts for name in part.definitions}
     model = OpenPsaModel(documents, mission_time or _MISSION_HOURS, in_yaml)

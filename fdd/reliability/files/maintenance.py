@@ -78,7 +78,9 @@ def read_log(
     return MaintenanceLog(path, by_event, operating_hours, limits, notes)
 
 
-def _between(start: pd.Series, end: pd.Series, reading: Mapping[str, Any], notes: list[str]) -> Array:
+def _between(
+    start: pd.Series, end: pd.Series, reading: Mapping[str, Any], notes: list[str]
+) -> Array:
     from fdd.logs.options import Reading
     from fdd.logs.times import to_times
 

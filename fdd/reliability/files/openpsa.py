@@ -57,7 +57,9 @@ class OpenPsaModel:
     def events(self) -> Iterator[Event]:
         for definition in self._definitions:
             element = definition.element
-            label = " ".join(w for c in element.children if c.tag == "label" for w in c.text.split())
+            label = " ".join(
+                w for c in element.children if c.tag == "label" for w in c.text.split()
+            )
             blank = Event(definition.name, Logic("false"), label=label, place=element.place)
             if element.tag == "define-gate":
                 yield from self._formula(blank, _body(element, "formula"))

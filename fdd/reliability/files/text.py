@@ -1,6 +1,6 @@
 """A file's content, within the limit on its size."""
 
-import io
+from json import detect_encoding
 from pathlib import Path
 
 from fdd.errors import InputError
@@ -19,11 +19,9 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def read_text(path: Path, notes: list[str], encoding: str | None = None) -> str:
-    from fdd.logs.decoding import text_blocks
-
-    content = io.BytesIO(read_bytes(path))
+def decoded(content: bytes, path: Path, notes: list[str]) -> str:
     try:
-        return b"".join(text_blocks(content, encoding, notes)).decode("utf-8", "replace")
-    except InputError as error:
-        raise InputError(f"Cannot read {path}. {error}") from None
+        return content.decode(detect_encoding(content))
+    except UnicodeDecodeError:
+        notes.append(f"{path.name} is not UTF-8, and was read as cp1252.")
+        return content.decode("cp1252", "replace")

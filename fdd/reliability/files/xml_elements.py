@@ -76,14 +76,13 @@ class _Builder(ContentHandler):
 
 def parse_xml(content: bytes, source: str) -> Element:
     parser = make_parser()
-    # A DOCTYPE may name a schema, which is then left unread.
-    parser.forbid_external = False
     parser.setContentHandler(builder := _Builder(source, parser))
     try:
         parser.parse(io.BytesIO(content))
     except DefusedXmlException:
         raise InputError(
-            f"{builder.place()} declares an XML entity. Entities are not expanded: write it out."
+            f"{builder.place()} declares an XML entity or an external schema, and neither is "
+            "expanded. Remove the DOCTYPE, and write the values out."
         ) from None
     except SAXParseException as error:
         raise InputError(

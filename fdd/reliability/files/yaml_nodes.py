@@ -8,20 +8,20 @@ import yaml
 
 from fdd.errors import InputError
 
-_MAX_DEPTH = 20
+_MAX_DEPTH, _MAX_VALUES = 20, 5_000_000
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
 @dataclass(frozen=True)
 class Value:
-    """`content` is text, a list of values, or a dictionary of them."""
+    """`content` is text, or a list or dictionary of values. `size` counts aliases in full."""
 
     content: Any
     place: str
+    size: int = 1
 
 
 def parse_yaml(text: str, source: str) -> Value:
-    """An alias shares its value and is never copied, so it cannot swell the file."""
     anchors: dict[str, Value] = {}
     # For each open list or dictionary: its items so far, and the event that began it.
     stack: list[tuple[list[Value], Any]] = [([], None)]
@@ -37,7 +37,10 @@ def parse_yaml(text: str, source: str) -> Value:
                 items, event = stack.pop()
                 is_list = isinstance(event, yaml.SequenceStartEvent)
                 place = f"{source}, line {event.start_mark.line + 1}"
-                value = Value(items if is_list else _paired(items), place)
+                size = 1 + sum(item.size for item in items)
+                if size > _MAX_VALUES:
+                    raise InputError(f"{place} holds over {_MAX_VALUES:,} values, the limit.")
+                value = Value(items if is_list else _paired(items), place, size)
             elif isinstance(event, yaml.ScalarEvent):
                 value = Value(event.value.strip(), place)
             elif isinstance(event, yaml.AliasEvent):

@@ -141,7 +141,9 @@ class YamlTree:
         if hours is None and "mission_time" not in self._keys:
             raise fields.error(user, "needs a mission time. Add 'mission_time: 8760' to the tree.")
         hours = hours or self._fields.hours(self._keys["mission_time"], "mission time")
-        self._options.notes.append(f"The mission time is {hours:,.6g} h; --mission-time changes it.")
+        self._options.notes.append(
+            f"The mission time is {hours:,.6g} h; --mission-time changes it."
+        )
         return hours
 
     def _weibull(self, name: str, value: Value, fields: Fields) -> float:
@@ -158,10 +160,14 @@ class YamlTree:
             except InputError as error:
                 raise fields.error(value, f"has no Weibull fit. {error}") from None
             fitted = f"shape {law.shape:.4g}, scale {law.scale:,.6g} h"
-            self._options.notes.extend([f"{name} was fitted to {path.name}: {fitted}.", *lives.notes])
+            self._options.notes.extend(
+                [f"{name} was fitted to {path.name}: {fitted}.", *lives.notes]
+            )
         else:
             keys = fields.keys(value, ("shape", "scale", "age"), ("shape", "scale"))
-            law = Weibull(fields.positive(keys["shape"], "shape"), fields.hours(keys["scale"], "scale"))
+            law = Weibull(
+                fields.positive(keys["shape"], "shape"), fields.hours(keys["scale"], "scale")
+            )
         is_new = "age" not in keys or keys["age"].content == "0"
         age = 0.0 if is_new else fields.hours(keys["age"], "age")
         return float(law.probability(self._mission(value, fields), age))
@@ -184,7 +190,9 @@ class YamlTree:
             limits = [fields.hours(item, "limit") for item in fields.items(keys["limits"])]
             if limits != sorted(set(limits)):
                 raise fields.wrong(keys["limits"], "limits that rise")
-        options.sources.append(path := options.maintenance or self._folder / fields.text(keys["log"]))
+        options.sources.append(
+            path := options.maintenance or self._folder / fields.text(keys["log"])
+        )
         hours = options.operating_hours or fields.hours(keys["operating_hours"], "operating time")
         return read_log(path, hours, limits, options.reader)
 
@@ -202,7 +210,9 @@ def _gate(kind: str, keys: dict[str, Value], fields: Fields) -> Rule:
     if kind.startswith("weighted_"):
         inputs, shape = fields.keys(value), kind.removeprefix("weighted_")
         weights = tuple(fields.number(weight, "weight", 1, 5) for weight in inputs.values())
-        variance = fields.positive(keys["variance"], "variance") if "variance" in keys else _VARIANCE
+        variance = (
+            fields.positive(keys["variance"], "variance") if "variance" in keys else _VARIANCE
+        )
         return Weighted(shape, tuple(inputs), weights, min(variance, 1e6))  # type: ignore[arg-type]
     names = fields.names(keys.get("of", value))
     k = fields.whole(value, "count", 1, MAX_EVENTS) if kind == "atleast" else 0

@@ -38,7 +38,11 @@ class LifeData:
             table = pd.DataFrame(dict(zip(COLUMNS, arrays, strict=True)))
         except ValueError:
             raise InputError("time, failed and count differ in length. Give one a row.") from None
-        times, counts, flags = amounts(table["time"]), amounts(table["count"]), _flags(table["failed"])
+        times, counts, flags = (
+            amounts(table["time"]),
+            amounts(table["count"]),
+            _flags(table["failed"]),
+        )
         refuse_first(counts % 1 > 0, table["count"], "Give a whole number of units.")
         refuse_first(
             (times == 0) & flags & (counts > 0),
@@ -47,11 +51,10 @@ class LifeData:
         )
         if counts.sum() > _MAX_UNITS:
             raise InputError(f"It counts more than {_MAX_UNITS:.0e} units, the limit.")
-        joined = pd.Series(counts).groupby([times, ~flags]).sum()
-        joined = joined[joined > 0]
-        self.time: Array = joined.index.get_level_values(0).to_numpy(float)
-        self.failed = ~joined.index.get_level_values(1).to_numpy(bool)
-        self.count: Array = joined.to_numpy(float)
+        keys, group = np.unique(np.column_stack([times, ~flags]), axis=0, return_inverse=True)
+        totals = np.bincount(group.ravel(), counts, len(keys))
+        self.time, self.failed = keys[totals > 0, 0], keys[totals > 0, 1] == 0
+        self.count = totals[totals > 0]
         self.unit, self.notes = unit, list(notes)
 
     @property
@@ -85,6 +88,8 @@ class LifeData:
 
 
 def _flags(column: pd.Series) -> np.ndarray:
+    if column.dtype.kind in "bif" and column.isin([0, 1]).all():
+        return column.to_numpy(bool)
     words = column.astype(str).str.strip().str.casefold().str.replace(r"[.,]0+$", "", regex=True)
     flags = words.map(_FAILED)
     refuse_first(flags.isna(), column, "Give 1 for a failure, or 0 for a suspension.")
@@ -107,7 +112,10 @@ def read_life_data(
     present, notes = list(table.rows), list(table.notes)
     if "count" not in (columns or ()) and "count" not in map(str.casefold, present):
         del headers["count"]
-    if len(present) == len(headers) - 1 and "failed" not in (*map(str.casefold, present), *(columns or ())):
+    if len(present) == len(headers) - 1 and "failed" not in (
+        *map(str.casefold, present),
+        *(columns or ()),
+    ):
         del headers["failed"]
         notes.append("There is no column 'failed', so every unit counts as failed.")
     try:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import chdtri, lambertw, logsumexp, softmax
+from scipy.special import chdtri, lambertw
 
 from fdd.errors import InputError
 from fdd.reliability.life.data import LifeData
@@ -21,7 +21,7 @@ class Likelihood:
     def __init__(self, data: LifeData) -> None:
         seen = data.time > 0
         self._log_longest, self._failures = np.log(data.time[-1]), data.failures
-        self._logs, self._log_counts = np.log(data.time[seen]), np.log(data.count[seen])
+        self._logs, self._counts = np.log(data.time[seen]), data.count[seen]
         self._logs -= self._log_longest
         self._mean_log = np.average(self._logs, weights=(data.count * data.failed)[seen])
         if self._slope(_MAX_SHAPE) >= 0:
@@ -62,10 +62,11 @@ class Likelihood:
         return np.tile(shapes, 2), np.concatenate(sides)
 
     def _slope(self, shape: float) -> float:
-        return 1 / shape + self._mean_log - softmax(shape * self._logs + self._log_counts) @ self._logs
+        exposures = self._counts * np.exp(shape * self._logs)
+        return 1 / shape + self._mean_log - exposures @ self._logs / exposures.sum()
 
     def _log_exposure(self, shape: float) -> float:
-        return logsumexp(shape * self._logs + self._log_counts) - np.log(self._failures)
+        return np.log(self._counts @ np.exp(shape * self._logs) / self._failures)
 
     def _log_scale(self, shape: float) -> float:
         return self._log_longest + self._log_exposure(shape) / shape

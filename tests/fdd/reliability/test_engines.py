@@ -29,7 +29,9 @@ def random_tree(seed, kinds, most_states):
             events[name]["influenced_by"] = {"e0": rng.random()}
     for number in range(4):
         kind = str(rng.choice(kinds))
-        width = 1 if kind == "not" else rng.integers(2, min(len(sizes), 4 + 2 * (kind in LOGIC)) + 1)
+        width = (
+            1 if kind == "not" else rng.integers(2, min(len(sizes), 4 + 2 * (kind in LOGIC)) + 1)
+        )
         inputs = rng.choice(list(sizes), width, replace=False).tolist()
         if number and f"g{number - 1}" not in inputs:
             inputs[0] = f"g{number - 1}"
@@ -69,9 +71,15 @@ def law_of(event, count, state, sizes):
         own, links = [1 - sum(event["leak"]), *event["leak"]], links + list(inputs.items())
     else:
         x, w = [(state[n] + 0.5) / sizes[n] for n in inputs], list(inputs.values())
-        each = [(w[i] * x[i] + sum(x[:i] + x[i + 1 :])) / (w[i] + len(x) - 1) for i in range(len(x))]
-        mean = {"weighted_max": max(each), "weighted_min": min(each)}.get(kind, np.dot(w, x) / sum(w))
-        own = np.diff([math.erf((edge / count - mean) / math.sqrt(0.1)) for edge in range(count + 1)])
+        each = [
+            (w[i] * x[i] + sum(x[:i] + x[i + 1 :])) / (w[i] + len(x) - 1) for i in range(len(x))
+        ]
+        mean = {"weighted_max": max(each), "weighted_min": min(each)}.get(
+            kind, np.dot(w, x) / sum(w)
+        )
+        own = np.diff(
+            [math.erf((edge / count - mean) / math.sqrt(0.1)) for edge in range(count + 1)]
+        )
         own /= own.sum()
     below = np.cumsum(own)
     for name, link in links:
@@ -120,8 +128,12 @@ def test_network_diagram_and_brute_force_agree(kinds, most_states, seeds):
             for name, row in analysis.sensitivity().iterrows():
                 for column, seen in (("normal", states[name] == 0), ("faulty", states[name] > 0)):
                     expected = prior[top & seen].sum() / prior[seen].sum() if seen.any() else np.nan
-                    assert row[f"top_if_{column}"] == pytest.approx(expected, abs=1e-12, nan_ok=True)
-            joint = np.ravel_multi_index([states[n] for n in relevant], [sizes[n] for n in relevant])
+                    assert row[f"top_if_{column}"] == pytest.approx(
+                        expected, abs=1e-12, nan_ok=True
+                    )
+            joint = np.ravel_multi_index(
+                [states[n] for n in relevant], [sizes[n] for n in relevant]
+            )
             best = np.bincount(joint, posterior).max()
             assert analysis.explanation().probability == pytest.approx(best, abs=1e-12), seed
 
@@ -137,12 +149,20 @@ def test_cut_sets_are_the_smallest_sets_of_faults_that_cause_the_top_event(max_o
         minimal.sort(key=lambda cut: -math.prod(chances[name] for name in cut))
         found = Analysis(load_tree({"events": events}, top="g3")).cut_sets(max_order)
         assert [frozenset(cut.events) for cut in found.likeliest] == minimal, seed
-        assert found.by_order == {k: n for k, n in enumerate(np.bincount([*map(len, minimal)])) if n}
+        assert found.by_order == {
+            k: n for k, n in enumerate(np.bincount([*map(len, minimal)])) if n
+        }
 
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_importances_have_their_textbook_values_even_for_an_event_that_never_fails(engine):
-    events = {"top": {"and": ["a", "b_or_c"]}, "b_or_c": {"or": ["b", "c"]}, "a": 0.1, "b": 0.2, "c": 0}
+    events = {
+        "top": {"and": ["a", "b_or_c"]},
+        "b_or_c": {"or": ["b", "c"]},
+        "a": 0.1,
+        "b": 0.2,
+        "c": 0,
+    }
     table = Analysis(load_tree({"events": events}), engine=engine).importances()
     assert table.loc["a"].tolist() == pytest.approx([0.1, 0.2, 1, 10, np.inf])
     assert table.loc["c"].tolist() == pytest.approx([0, 0.08, 0, 5, 1])
@@ -178,7 +198,7 @@ def test_impossible_evidence_names_the_findings_that_clash(engine):
     tree = load_tree({"events": {"top": {"or": ["a", "b"]}, "a": 0.1, "b": 0.1, "never": 0}})
     with pytest.raises(InputError, match=r"on 'top' \(.*\) and 'a' \([^(]*\) is impossible"):
         Analysis(tree, {"b": "normal", "top": "normal", "a": "failed"}, engine=engine)
-    with pytest.raises(InputError, match="on 'never' .* is impossible"):
+    with pytest.raises(InputError, match=r"on 'never' .* is impossible"):
         Analysis(tree, {"never": True}, engine=engine)
 
 
