@@ -97,11 +97,9 @@ class TreeResults:
         yield "top_probability", self.tree.top, "", self.top_probability
         for name, chances in self.posteriors.items():
             yield from (("posterior", name, state, chance) for state, chance in chances.items())
-        for table in (self.sensitivity, self.importances):
-            if table is not None:
-                numbers = table if table is self.sensitivity else table.drop(columns="probability")
-                for quantity, column in numbers.items():
-                    yield from ((quantity, name, "", value) for name, value in column.items())
+        for table, skipped in ((self.sensitivity, []), (self.importances, ["probability"])):
+            for quantity, column in () if table is None else table.drop(columns=skipped).items():
+                yield from ((quantity, name, "", value) for name, value in column.items())
         if self.explanation:
             for name, state in self.explanation.faults.items():
                 yield "explanation", name, state, self.explanation.probability

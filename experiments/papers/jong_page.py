@@ -219,11 +219,11 @@ def jong_page(found: Findings) -> Page:
         f"Of {len(found.tables)} values in Tables 4 to 6 that can be worked out again, "
         f"{len(found.tables) - len(wrong)} agree and {len(wrong)} are misprints. Equations 1 "
         f"to 4 hold to {found.equations_error:.0e}. The fits, the network's probabilities and "
-        "Table 7 are out of reach, since the failure times, priors and weights are unpublished."
+        "Table 7 are out of reach: the failure times, priors and weights are unpublished."
     )
     rule = (
         "A value agrees within one in its last digit, or within "
-        f'{percent(jong_tables.TOLERANCE)}. "Variance" is the mean absolute deviation over the mean.'
+        f'{percent(jong_tables.TOLERANCE)}. "Variance" is mean absolute deviation over mean.'
     )
     return Page(
         "Jong and Leu: a fault tree as a Bayesian network",

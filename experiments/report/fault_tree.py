@@ -103,7 +103,8 @@ def _explained(tree: FaultTree, explanation: Explanation, has_evidence: bool) ->
     return (
         f"The likeliest explanation of {'the evidence' if has_evidence else 'the top event'}, "
         f"with probability {explanation.probability:.3g}, is {faults}"
-        + f", {'passed on to' if causes else 'yet there is a fault at'} {listed(gates)}" * bool(gates)
+        + f", {'passed on to' if causes else 'yet there is a fault at'} {listed(gates)}"
+        * bool(gates)
         + "."
     )
 

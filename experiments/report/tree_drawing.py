@@ -102,8 +102,9 @@ def _draw_box(axes: Axes, box: _Box, chance: float | None, is_observed: bool) ->
         return
     shape = f"round,pad=0,rounding_size={0.001 if event.is_gate else 0.14}"
     fill = to_rgba(COLOURS[1], 0.55 * (chance or 0) ** 0.5)
-    outline = {"ec": COLOURS[0], "lw": 2.2} if is_observed else {"ec": _GREY, "lw": 0.8}
-    axes.add_artist(FancyBboxPatch((x, box.y - 0.15), _BOX, 0.3, shape, fc=fill, **outline))
+    colour, width = (COLOURS[0], 2.2) if is_observed else (_GREY, 0.8)
+    corner = (x, box.y - 0.15)
+    axes.add_artist(FancyBboxPatch(corner, _BOX, 0.3, shape, fc=fill, ec=colour, lw=width))
     name = "" if event.hidden else short(event.name, 27)
     number = gate_name(event).lower() if not event.parents and not event.is_basic else ""
     below = " · ".join(filter(None, [number if chance is None else f"{chance:.3g}", box.remark]))

@@ -46,8 +46,10 @@ def probability_plot(fit: WeibullFit) -> Picture:
 
     def draw(figure: Figure) -> None:
         axes = figure.add_subplot(xscale="log", xlim=span[[0, -1]])
-        band = map(_linear, fit.probability_interval(span))
-        axes.fill_between(span, *band, color="#dbe9f4", label=f"{percent(fit.confidence)} interval")
+        low, high = map(_linear, fit.probability_interval(span))
+        axes.fill_between(
+            span, low, high, color="#dbe9f4", label=f"{percent(fit.confidence)} interval"
+        )
         axes.plot(span, _linear(fit.law.probability(span)), label=METHODS[fit.method].capitalize())
         heights = _linear(shares[shown])
         axes.plot(times[shown], heights, "o", ms=4, color=COLOURS[1], label="Failures")
@@ -85,16 +87,19 @@ def _curves(fit: WeibullFit) -> Picture:
     return picture("Any grey part lies beyond the oldest unit.", draw, (10, 3.4))
 
 
-def _verdict(test: ChiSquare | None) -> str:
+def _verdict(test: ChiSquare | None, method: str) -> str:
     if test is None:
         return "There are too few failures for a chi-square test."
-    return (
+    verdict = (
         f"The chi-square test {'rejects' if test.rejected else 'does not reject'} the law at 5 %: "
         f"{test.statistic:.3g} against {test.critical:.3g}, with {test.freedom} degrees of freedom "
-        f"(p = {test.p_value:.2g}). "
-        + "Some intervals expect few failures, so this is rough."
-        * test.is_rough
-    ).strip()
+        f"(p = {test.p_value:.2g})."
+    )
+    if test.is_rough:
+        verdict += " Some intervals expect few failures, so this is rough."
+    if test.rejected and method != "mle":
+        verdict += " It rejects a regression's law too readily: compare --method mle."
+    return verdict
 
 
 def _test_grid(test: ChiSquare) -> Grid:
@@ -145,7 +150,7 @@ def weibull_page(summary: LifeSummary, source: str) -> Page:
         Notes(list(summary.warnings())),
         Grid(["Quantity", "Estimate", interval], estimates, caption),
         Grid([f"Age{_bracketed(unit)}", "Failed [%]", interval, f"Hazard{rate}"], ages),
-        _verdict(summary.test),
+        _verdict(summary.test, fit.method),
         Notes(fit.data.notes),
     ]
     sections = [Section("Plots", [probability_plot(fit), _curves(fit)])]

@@ -39,7 +39,7 @@ def models_in(folder: Path) -> dict[str, list[Path]]:
 
 
 def _run(command: Sequence[object], seconds: float, answer: str, log: Path) -> dict[str, Any]:
-    """Run it until `answer`, a pattern, appears in what it prints to `log`, or a limit is passed."""
+    """Run it until it prints the pattern `answer` to `log`, or passes a limit."""
     before, peak, give_up = sum(os.times()[2:4]), 0, time.monotonic() + 10 * seconds
     one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     arguments = list(map(str, command))
@@ -113,9 +113,9 @@ def _blocks(table: pd.DataFrame, seconds: float) -> list[Block]:
         if both.any():
             solve, whole = (ours.loc[both, key].sum() for key in _COLUMNS[4:6])
             summary += (
-                f" Where both do, they differ by at most {gap.max():.0e}, relative. In all SCRAM "
-                f"takes {peer.loc[both, 'process_seconds'].sum():.1f} s, and we take {solve:.1f} s, "
-                f"or {whole:.1f} s with Python's start."
+                f" Where both do, they differ by at most {gap.max():.1g}, relative. In all SCRAM "
+                f"takes {peer.loc[both, 'process_seconds'].sum():.1f} s, and we take "
+                f"{solve:.1f} s, or {whole:.1f} s with Python's start."
             )
 
     def cells(row: pd.Series) -> list[str]:

@@ -15,7 +15,9 @@ READING = {"keep": "all"}
 def hours_in(unit: str) -> float:
     """The hours in one of `unit`. No unit means hours."""
     for names, hours in _HOURS_IN.items():
-        if {unit.lower() or "h", unit.lower()[:-1] * (len(unit) > 3)} & set(names.split()):
+        if {unit.lower().strip("-") or "h", unit.lower()[:-1] * (len(unit) > 3)} & set(
+            names.split()
+        ):
             return hours
     raise InputError(f"Its times are in '{unit}'. Give them in s, min, h, days, weeks or years.")
 

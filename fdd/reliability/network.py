@@ -1,5 +1,6 @@
 """Exact inference by pyAgrum's junction tree."""
 
+import heapq
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,12 +11,13 @@ import pyagrum as gum
 
 from fdd.reliability.engine import Likelihoods, Swing
 from fdd.reliability.likeliest import likeliest_states
-from fdd.reliability.limits import Budget
+from fdd.reliability.limits import Budget, TooLarge
 from fdd.reliability.model import Array, Chance, Event
 from fdd.reliability.splitting import narrowed
-from fdd.reliability.tables import cells, table_of
+from fdd.reliability.tables import MAX_CELLS, cells, table_of, too_wide
 
-_WIDEST_GATE, _MOST_NODES = 32, 20_000
+# pyAgrum's triangulation takes memory as the square of the nodes, and cannot be interrupted.
+_WIDEST_GATE, _MOST_NODES, _HOPELESS_WIDTH = 32, 4000, 50
 # A clique's table, and the copies that messages make of it.
 _BYTES_PER_CELL = 8 * 6
 
@@ -34,6 +36,25 @@ def bayes_net(events: Sequence[Event], names: Sequence[str], title: str = "tree"
     return net
 
 
+def _is_hopeless(events: Sequence[Event]) -> bool:
+    """Whether a rough triangulation, by fewest neighbours first, meets a huge clique."""
+    near: dict[str, set[str]] = {event.name: set() for event in events}
+    for event in events:
+        for name in (family := {event.name, *event.parents}):
+            near[name] |= family
+    waiting = sorted((len(others), name) for name, others in near.items())
+    while waiting:
+        size, name = heapq.heappop(waiting)
+        if size != len(near.get(name, ())):
+            continue
+        if size > _HOPELESS_WIDTH:
+            return True
+        for other in (clique := near.pop(name) - {name}):
+            near[other] = (near[other] | clique) - {name}
+            heapq.heappush(waiting, (len(near[other]), other))
+    return False
+
+
 class Network:
     """`events` come inputs first. It is refused at once if its tables would not fit the budget."""
 
@@ -43,11 +64,16 @@ class Network:
         self._events = {event.name: event for event in events}
         self._steps = steps = narrowed(events, _WIDEST_GATE, split_noisy)
         sizes = {step.name: len(step.states) for step in steps}
+        for step in steps:
+            if cells(step, sizes) > MAX_CELLS:
+                raise too_wide(step)
+        if len(steps) > _MOST_NODES:
+            raise TooLarge(
+                f"As a network the tree has {len(steps):,} nodes, over the limit of "
+                f"{_MOST_NODES:,}. Use --engine diagram, or analyse a part of it with --top."
+            )
         own_cells = sum(cells(step, sizes) for step in steps)
-        if len(steps) > _MOST_NODES or _BYTES_PER_CELL * own_cells > budget.bytes:
-            for step in steps:
-                table_of(step, sizes)  # Names the gate, if one alone is the cause.
-                budget.check_time()
+        if _BYTES_PER_CELL * own_cells > budget.bytes or _is_hopeless(steps):
             raise budget.out_of_memory()
         self._numbers = {step.name: number for number, step in enumerate(steps)}
         plain = [replace(step, states=tuple(map(str, range(sizes[step.name])))) for step in steps]

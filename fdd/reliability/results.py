@@ -13,7 +13,10 @@ class CutSet:
 
 @dataclass(frozen=True)
 class CutSets:
-    """How many there are of each size up to `max_order`, and the likeliest of them."""
+    """How many there are of each size up to `max_order`, and the likeliest of them.
+
+    Counts are exact up to 2**53, and beyond that to 15 digits or so.
+    """
 
     by_order: dict[int, int]
     likeliest: list[CutSet]

@@ -94,8 +94,14 @@ def tree(
     wanted = Wanted(full, queried, cut_sets or max_order is not None, max_order, listed)
     results = gather(analysis, seen, verdict, wanted)
     page = tree_page(results)
-    config = {"files": list(map(str, model.sources)), "diagnosis": diagnosis and str(diagnosis)}
-    config |= settings | {"evidence": seen, "engine": engine} | vars(limits) | vars(wanted)
+    config: dict[str, Any] = {"files": list(map(str, model.sources))}
+    config |= (
+        {"diagnosis": diagnosis and str(diagnosis)}
+        | settings
+        | {"evidence": seen, "engine": engine}
+        | vars(limits)
+        | vars(wanted)
+    )
     write_results(out, config, results.tidy(), page)
     if export:
         with staged(export.parent) as folder:

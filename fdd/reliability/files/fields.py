@@ -22,7 +22,7 @@ class Fields:
         return InputError(f"{value.place}: {self._subject} {problem}")
 
     def wrong(self, value: Value, wanted: str) -> InputError:
-        kinds = {list: "a list", dict: "keys"}
+        kinds: dict[type, str] = {list: "a list", dict: "keys"}
         found = kinds.get(type(value.content)) or f"'{value.content:.40}'"
         return self.error(value, f"has {found} where it needs {wanted}.")
 

@@ -9,7 +9,7 @@ import yaml
 from fdd.errors import InputError
 
 _MAX_DEPTH, _MAX_VALUES = 20, 5_000_000
-_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_LOADER: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ def parse_yaml(text: str, source: str) -> Value:
     anchors: dict[str, Value] = {}
     # For each open list or dictionary: its items so far, and the event that began it.
     stack: list[tuple[list[Value], Any]] = [([], None)]
+    event: Any
     try:
         for event in yaml.parse(text.replace("\u00a0", " "), _LOADER):
             place = f"{source}, line {event.start_mark.line + 1}"
@@ -59,7 +60,8 @@ def parse_yaml(text: str, source: str) -> Value:
         ) from None
     documents = [document for document in stack[0][0] if document.content]
     if len(documents) != 1:
-        raise InputError(f"{source} holds {len(documents)} YAML documents. Give it one tree.")
+        problem = f"holds {len(documents)} YAML documents" if documents else "is empty"
+        raise InputError(f"{source} {problem}. Give it one tree.")
     return documents[0]
 
 

@@ -72,4 +72,4 @@ def chi_square(data: LifeData, law: Weibull, intervals: int | None) -> ChiSquare
     else:
         ends = [*starts, np.inf]
         expected = np.diff([data.count @ law.cumulative_hazard(data.time.clip(0, t)) for t in ends])
-    return ChiSquare(starts, observed, expected, count - 2 - int(is_complete))
+    return ChiSquare(starts, observed.astype(float), expected, count - 2 - int(is_complete))

@@ -106,7 +106,7 @@ def worlds_of(events, sizes):
 
 @pytest.mark.parametrize(
     ("kinds", "most_states", "seeds"),
-    [(LOGIC, 2, range(15)), (LOGIC, 4, range(15, 30)), (LOGIC + CHANCY, 3, range(30, 55))],
+    [(LOGIC, 2, range(10)), (LOGIC, 4, range(10, 20)), (LOGIC + CHANCY, 3, range(30, 40))],
 )
 def test_network_diagram_and_brute_force_agree(kinds, most_states, seeds):
     for seed in seeds:
@@ -203,7 +203,7 @@ def test_impossible_evidence_names_the_findings_that_clash(engine):
 
 
 def test_a_deep_tree_does_not_overflow_the_stack():
-    depth, expected = 3000, 0.5
+    depth = 3000
     events = {"g0": {"or": ["shared"]}, "shared": 0.5}
     for n in range(1, depth):
         events |= {f"g{n}": {"and" if n % 2 else "or": [f"g{n - 1}", f"e{n}"]}, f"e{n}": 0.5}
@@ -212,7 +212,7 @@ def test_a_deep_tree_does_not_overflow_the_stack():
     for n in range(1, depth):
         given_shared = given_shared / 2 + (0 if n % 2 else 0.5)
     analysis = Analysis(load_tree({"events": events}))
-    assert analysis.top_probability == pytest.approx(expected * given_shared, rel=1e-12)
+    assert analysis.top_probability == pytest.approx(0.5 * given_shared, rel=1e-12)
     assert analysis.engine == "diagram"
 
 

@@ -1,5 +1,7 @@
 import csv
 import math
+import re
+from pathlib import Path
 
 import numpy as np
 import pyagrum
@@ -76,7 +78,8 @@ def test_open_psas_other_connectives(write, formula, expected):
 
 
 def test_the_mission_time_reaches_a_weibull_expression(write):
-    law = '<Weibull><int value="200"/><int value="2"/><int value="10"/><system-mission-time/></Weibull>'
+    law = '<Weibull><int value="200"/><int value="2"/><int value="10"/>'
+    law += "<system-mission-time/></Weibull>"
     path = write(openpsa(gate("top", A), basic("a", law)))
     assert top_of(path, mission_time=110) == pytest.approx(1 - math.exp(-0.25))
 
@@ -206,3 +209,14 @@ def test_a_weighted_gate_that_leaks_more_than_its_inputs_fail_is_flagged():
     assert analysis(0.01).top_probability == pytest.approx(0.050, abs=5e-4)
     assert "'top' fails with probability 0.05" in analysis(0.01).warnings()[0]
     assert analysis(0.0005).warnings() == []
+
+
+def test_the_manuals_examples_run(write):
+    text = (Path(__file__).parents[3] / "docs/reliability.md").read_text("utf-8")
+    tree, code = (
+        re.search(f"```{kind}\n(.*?)```", text, re.DOTALL)[1] for kind in ("yaml", "python")
+    )
+    both = (1 - math.exp(-((8760 / 20000) ** 2))) * (1 - 0.98 * 0.9)
+    assert top_of(write(tree)) == pytest.approx(1 - (1 - both) * 0.999)
+    exec(code, names := {})
+    assert names["analysis"].inspection_list().index[0] == "leak"
