@@ -39,7 +39,7 @@ def tree(
         bool, Option("--full", help="Wait for importances and posteriors, on a large tree.")
     ] = False,
     export: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the network, as .xdsl, .bif or .net.")
+        Path | None, Option(metavar="FILE", help="Write the network, as .bif, .xmlbif or .net.")
     ] = None,
     mission_time: _Hours = None,
     maintenance: Annotated[
@@ -59,7 +59,7 @@ def tree(
     \b
     orcfdd tree orc --evidence low_power=failed --cut-sets
     orcfdd tree orc --diagnosis runs/diagnose/diagnosis.json
-    orcfdd tree logic.xml basic-events.xml --export network.xdsl
+    orcfdd tree logic.xml basic-events.xml --export network.net
     """
     import sys
 

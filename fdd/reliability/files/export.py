@@ -3,6 +3,7 @@
 import re
 import tempfile
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,15 +15,15 @@ from fdd.reliability.model import Event, FaultTree
 from fdd.reliability.splitting import narrowed
 from fdd.reliability.tables import MAX_CELLS, cells, table_of
 
-FORMATS = ("xdsl", "bif", "net")
+FORMATS = ("bif", "xmlbif", "bifxml", "xml", "net")
 _WIDEST_GATE = 3**9
 # Words of the BIF and Hugin grammars.
 _RESERVED = {"network", "variable", "probability", "property", "type", "discrete", "default"}
 _RESERVED |= {"table", "net", "node", "potential", "data", "states", "label", "continuous"}
 
 
-def network_text(tree: FaultTree, kind: str = "xdsl") -> str:
-    """The network as GeNIe's "xdsl", as "bif", or as Hugin's "net".
+def network_text(tree: FaultTree, kind: str = "bif") -> str:
+    """The network as "bif", as "xmlbif" (also "bifxml" or "xml"), or as Hugin's "net".
 
     There is a node for each event. Only a gate too wide for one table gets further nodes.
     """
@@ -34,14 +35,15 @@ def network_text(tree: FaultTree, kind: str = "xdsl") -> str:
         raise TooLarge(f"The tables have over {10 * MAX_CELLS:,} entries, too many to export.")
     events = [replace(event, states=tuple(_identifiers(event.states))) for event in events]
     names, (title,) = _identifiers(sizes), _identifiers([tree.name])
-    if kind == "xdsl":
-        return _xdsl(events, dict(zip(sizes, names, strict=True)), sizes, title)
+    if kind != "bif":
+        write = _hugin if kind == "net" else _xmlbif
+        return write(events, dict(zip(sizes, names, strict=True)), sizes, title)
     import pyagrum
 
     from fdd.reliability.network import bayes_net
 
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"network.{kind}")
+        path = Path(folder, "network.bif")
         pyagrum.saveBN(bayes_net(events, names, title), str(path))
         return path.read_text("utf-8")
 
@@ -61,32 +63,40 @@ def _identifiers(names: Iterable[str]) -> list[str]:
     return list(found)
 
 
-def _xdsl(events: Sequence[Event], ids: dict[str, str], sizes: dict[str, int], title: str) -> str:
-    """pyAgrum's own writer rounds to six digits, and has no labels or positions."""
-    root = Element("smile", version="1.0", id=title)
-    nodes = SubElement(root, "nodes")
-    genie = SubElement(SubElement(root, "extensions"), "genie", version="1.0", name=title)
-    rows: dict[str, int] = {}
-    filled: dict[int, int] = {}
+def _xmlbif(events: Sequence[Event], ids: dict[str, str], sizes: dict[str, int], title: str) -> str:
+    """pyAgrum's own writer rounds to six digits."""
+    root = Element("BIF", VERSION="0.3")
+    network = SubElement(root, "NETWORK")
+    SubElement(network, "NAME").text = title
     for event in events:
-        node = SubElement(nodes, "cpt", id=ids[event.name])
+        variable = SubElement(network, "VARIABLE", TYPE="nature")
+        SubElement(variable, "NAME").text = ids[event.name]
         for state in event.states:
-            SubElement(node, "state", id=state)
-        if event.parents:
-            SubElement(node, "parents").text = " ".join(ids[name] for name in event.parents)
+            SubElement(variable, "OUTCOME").text = state
+    for event in events:
+        definition = SubElement(network, "DEFINITION")
+        SubElement(definition, "FOR").text = ids[event.name]
+        for name in event.parents:
+            SubElement(definition, "GIVEN").text = ids[name]
         table = table_of(event, sizes).ravel().tolist()
-        SubElement(node, "probabilities").text = " ".join(map(repr, table))
-
-        rows[event.name] = row = max((rows[name] + 1 for name in event.parents), default=0)
-        filled[row] = filled.get(row, 0) + 1
-        left, upper = 140 * filled[row] - 120, 140 * row + 20
-        look = SubElement(genie, "node", id=ids[event.name])
-        label = "".join(c if c.isprintable() else " " for c in event.label or event.name)
-        SubElement(look, "name").text = ids[event.name]
-        SubElement(look, "interior", color="e5f6f7")
-        SubElement(look, "outline", color="000080")
-        SubElement(look, "font", color="000000", name="Arial", size="8")
-        SubElement(look, "position").text = f"{left} {upper} {left + 120} {upper + 50}"
-        SubElement(look, "comment").text = label
+        SubElement(definition, "TABLE").text = " ".join(map(repr, table))
     indent(root)
     return tostring(root, "UTF-8", xml_declaration=True).decode() + "\n"
+
+
+def _hugin(events: Sequence[Event], ids: dict[str, str], sizes: dict[str, int], title: str) -> str:
+    """pyAgrum's own writer leaves the states unquoted, and every node in one place."""
+    nodes, tables = [f'net\n{{\n  name = "{title}";\n}}'], []
+    rows, filled = dict[str, int](), Counter[int]()
+    for event in events:
+        rows[event.name] = row = max((rows[name] + 1 for name in event.parents), default=0)
+        filled[row] += 1
+        name, states = ids[event.name], " ".join(f'"{state}"' for state in event.states)
+        nodes.append(
+            f'node {name}\n{{\n  label = "{name}";\n  position = ({140 * filled[row]} {140 * row});'
+            f"\n  states = ({states});\n}}"
+        )
+        given = " ".join(["|", *(ids[parent] for parent in event.parents)]) * bool(event.parents)
+        data = str(table_of(event, sizes).tolist()).translate(str.maketrans("[]", "()", ","))
+        tables.append(f"potential ({name} {given})\n{{\n  data = {data};\n}}")
+    return "\n".join([*nodes, *tables, ""])

@@ -187,7 +187,7 @@ def test_a_fitted_law_is_a_probability_at_the_mission_time(write):
     assert top_of(aged, mission_time=100) == pytest.approx(1 - math.exp(-3))
 
 
-@pytest.mark.parametrize("kind", ["xdsl", "bif", "net"])
+@pytest.mark.parametrize("kind", ["bifxml", "bif", "net"])
 def test_an_export_has_a_node_for_each_event_and_the_same_answer(write, kind):
     events = {"Kühler <1>": [0.1, 1e-9], "Kuhler (1)": [0.3, 0.2], "table": [0.02, 0.01]}
     events["1 top"] = {"weighted_max": dict(zip(events, (5, 1, 3), strict=True)), "label": "a & b"}
