@@ -54,7 +54,8 @@ class Diagnosis:
             raise InputError(f"{path} is not valid JSON: {error}. Write it again.") from None
         if not (isinstance(content, dict) and all(isinstance(content.get(k), dict) for k in _KEYS)):
             raise InputError(
-                f"{path} lacks {' or '.join(_KEYS)}. 'orcfdd diagnose --plant' writes both."
+                f"{path} lacks {' or '.join(_KEYS)}. 'orcfdd diagnose --plant' writes both, if it "
+                "finds a faulty period."
             )
         try:
             return cls(*(content[key] for key in _KEYS))

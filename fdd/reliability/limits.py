@@ -31,7 +31,8 @@ class Budget:
 
     def __init__(self, limits: Limits) -> None:
         self._limits, self._end = limits, time.process_time() + limits.seconds
-        self.bytes = limits.gigabytes * 1e9
+        # A diagram numbers its nodes in 32 bits, which more memory would outrun.
+        self.bytes = min(limits.gigabytes, 40) * 1e9
 
     @contextmanager
     def stopped(self) -> Iterator[None]:

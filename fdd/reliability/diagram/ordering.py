@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,8 @@ def candidate_orders(graph: Graph, root: int) -> Iterator[list[int]]:
     yield depth_first(lambda node: (-users[node], -size.get(node, 1)))
     yield depth_first(lambda node: -size.get(node, 1))
     if 1 < len(graph) <= _MOST_GATES_TO_SPREAD:
-        yield _spread_out(graph)
+        with suppress(RuntimeError):  # The eigensolver gave up, and the other orders remain.
+            yield _spread_out(graph)
 
 
 def _spread_out(graph: Graph) -> list[int]:

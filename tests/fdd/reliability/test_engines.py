@@ -9,6 +9,7 @@ from scipy import stats
 
 from fdd import InputError
 from fdd.reliability import Analysis, Limits, TooLarge, load_tree
+from fdd.reliability.diagram import store
 
 ENGINES = ["network", "diagram"]
 LOGIC = ["or", "and", "max", "min", "atleast", "not", "xor"]
@@ -230,3 +231,21 @@ def test_a_tree_too_large_is_refused_at_its_limit(engine, limits, named):
     events = {f"e{n}": 0.01 for n in range(200)} | gates | {"top": {"or": list(gates)}}
     with pytest.raises(TooLarge, match=named):
         _ = Analysis(load_tree({"events": events}), engine=engine, limits=limits).top_probability
+
+
+def test_a_shuffled_ring_fits_in_little_memory_through_pauses_and_sweeps(monkeypatch):
+    """It fails if two units within three places fail. No depth-first order can hold it."""
+    monkeypatch.setattr(store, "_LEAST_TO_SWEEP", 0)
+    monkeypatch.setattr(store, "_STEPS_PER_TURN", 500)
+    count, p = 150, 0.01
+    pairs = [(n, (n + gap) % count) for n in range(count) for gap in (1, 2, 3)]
+    pairs = np.random.default_rng(0).permutation(pairs)
+    gates = {f"g{a}_{b}": {"and": [f"e{a}", f"e{b}"]} for a, b in pairs}
+    events = {f"e{n}": p for n in range(count)} | gates | {"top": {"or": list(gates)}}
+    analysis = Analysis(load_tree({"events": events}), limits=Limits(gigabytes=0.05))
+    # A transfer matrix, whose state is the number of sound units since the last fault, up to 3.
+    step = np.eye(4, k=1) * (1 - p)
+    step[3] = p, 0, 0, 1 - p
+    expected = 1 - np.trace(np.linalg.matrix_power(step, count))
+    assert analysis.top_probability == pytest.approx(expected, rel=1e-12)
+    assert analysis.cut_sets().by_order == {2: 3 * count}
