@@ -29,8 +29,9 @@ class Findings:
 
 
 def _ours(row: pd.Series) -> str:
-    digits = len(row["as_printed"].partition(".")[2])
-    return f"{row['ours']:.{digits if row['ours'] % 1 == 0 or row['ours'] > 1000 else max(digits, 2)}f}"
+    is_whole = row["ours"] % 1 == 0 or row["ours"] > 1000
+    digits = max(len(row["as_printed"].partition(".")[2]), 0 if is_whole else 2)
+    return f"{row['ours']:.{digits}f}"
 
 
 def _claim(statement: str, holds: bool, printed: str, ours: str, reason: str) -> Claim:
@@ -194,7 +195,7 @@ def _workflow(found: Findings) -> list[Block]:
     seen = listed([f"{name} is {state}" for name, state in hydro.evidence.items()])
     return [
         "The tree holds the events that the text names, with three states, a repeated event and a "
-        "lateral arc. Nothing below is a result about the real plants. 'orcfdd tree hydro' runs it.",
+        "lateral arc. Nothing below tells of the real plants. 'orcfdd tree hydro' runs it.",
         Notes(hydro.notes),
         f"Without evidence the top event has a probability of {prior:.3g}. Suppose that {seen}:",
         tree_picture(hydro.tree, hydro.posteriors, hydro.evidence),
@@ -205,7 +206,9 @@ def _workflow(found: Findings) -> list[Block]:
         Grid(
             ["Gates", "Top event", "With no fault", "With one long fault"],
             gates,
-            f"The same tree with the paper's weighted gates. Plain MAX gates give {prior:.3g}, 0 and 1.",
+            f"The same tree with the paper's weighted gates; plain MAX gates give {prior:.3g}, 0 "
+            "and 1. The larger the variance, the more of the top event is the gates' own leak, so "
+            "a value near the paper's 0.18 confirms nothing.",
         ),
     ]
 
@@ -214,13 +217,13 @@ def jong_page(found: Findings) -> Page:
     wrong = found.tables[found.tables["misprint"]]
     answer = (
         f"Of {len(found.tables)} values in Tables 4 to 6 that can be worked out again, "
-        f"{len(found.tables) - len(wrong)} agree and {len(wrong)} are misprints. Equations 1 to 4 "
-        f"hold to {found.equations_error:.0e}. The fits, the network's probabilities and Table 7 "
-        "are out of reach, since the failure times, priors and weights are unpublished."
+        f"{len(found.tables) - len(wrong)} agree and {len(wrong)} are misprints. Equations 1 "
+        f"to 4 hold to {found.equations_error:.0e}. The fits, the network's probabilities and "
+        "Table 7 are out of reach: the failure times, priors and weights are unpublished."
     )
     rule = (
         "A value agrees within one in its last digit, or within "
-        f'{percent(jong_tables.TOLERANCE)}. "Variance" is the mean absolute deviation over the mean.'
+        f'{percent(jong_tables.TOLERANCE)}. "Variance" is mean absolute deviation over mean.'
     )
     return Page(
         "Jong and Leu: a fault tree as a Bayesian network",

@@ -94,14 +94,18 @@ def tornado(table: pd.DataFrame, top_probability: float) -> Picture:
     return picture(caption, draw, (9, 1 + 0.27 * len(shown)))
 
 
-def _explained(explanation: Explanation, has_evidence: bool) -> str:
-    faults = [
-        name + f" ({state})" * (state != "failed") for name, state in explanation.faults.items()
-    ]
+def _explained(tree: FaultTree, explanation: Explanation, has_evidence: bool) -> str:
+    causes, gates = list[str](), list[str]()
+    for name, state in explanation.faults.items():
+        text = name + f" ({state})" * (state != "failed")
+        (causes if tree.events[name].is_basic else gates).append(text)
+    faults = listed(causes) if causes else "that no basic event is faulty"
     return (
-        f"The likeliest explanation of {'the evidence' if has_evidence else 'the top event'} is "
-        f"{f'{listed(faults)}, and nothing else' if faults else 'that nothing is faulty'}, with "
-        f"probability {explanation.probability:.3g}."
+        f"The likeliest explanation of {'the evidence' if has_evidence else 'the top event'}, "
+        f"with probability {explanation.probability:.3g}, is {faults}"
+        + f", {'passed on to' if causes else 'yet there is a fault at'} {listed(gates)}"
+        * bool(gates)
+        + "."
     )
 
 
@@ -150,7 +154,7 @@ def _opening(results: TreeResults) -> Iterator[Block]:
     if results.asked:
         yield _posterior_grid(results, results.asked)
     if results.explanation:
-        yield _explained(results.explanation, results.has_evidence)
+        yield _explained(tree, results.explanation, results.has_evidence)
     if results.cut_sets:
         yield _cut_set_grid(tree, results.cut_sets, _OPENING_ROWS)
     size = f"{len(tree.basic_events):,} basic events and {len(tree.gates):,} gates"

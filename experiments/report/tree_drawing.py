@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
@@ -69,14 +70,24 @@ def _unfolded(tree: FaultTree) -> list[_Box]:
             box.inputs, rows = inputs, rows + len(inputs) - 1
             waiting += inputs
     boxes = inputs_first([root], lambda box: box.inputs)
-    # The causes that act only through lateral arcs go below the rest.
-    causes = [x for b in boxes if b.event for x in _lateral(b.event) if x not in seen]
-    last = max(box.column for box in boxes)
-    boxes += [_Box(tree.events[name], last) for name in list(dict.fromkeys(causes))[:_MOST_INPUTS]]
     rows = 0
     for box in boxes:
         box.y = (box.inputs[0].y + box.inputs[-1].y) / 2 if box.inputs else rows * _ROW
         rows += not box.inputs
+    # A cause that acts only through lateral arcs takes the nearest free place beside its effect.
+    for box in [box for box in boxes if box.remark != "repeated"]:
+        for name in _lateral(box.event)[:_MOST_INPUTS] if box.event else ():
+            if name not in seen:
+                seen.add(name)
+                taken = [other.y for other in boxes if other.column == box.column + 1]
+                places = sorted(
+                    (row * _ROW for row in range(len(boxes) + 1)), key=lambda y: abs(y - box.y)
+                )
+                y = next(
+                    (y for y in places if all(abs(y - t) > 0.9 * _ROW for t in taken)),
+                    max(places) + _ROW,
+                )
+                boxes.append(_Box(tree.events[name], box.column + 1, y=y))
     return boxes
 
 
@@ -91,8 +102,9 @@ def _draw_box(axes: Axes, box: _Box, chance: float | None, is_observed: bool) ->
         return
     shape = f"round,pad=0,rounding_size={0.001 if event.is_gate else 0.14}"
     fill = to_rgba(COLOURS[1], 0.55 * (chance or 0) ** 0.5)
-    outline = {"ec": COLOURS[0], "lw": 2.2} if is_observed else {"ec": _GREY, "lw": 0.8}
-    axes.add_artist(FancyBboxPatch((x, box.y - 0.15), _BOX, 0.3, shape, fc=fill, **outline))
+    colour, width = (COLOURS[0], 2.2) if is_observed else (_GREY, 0.8)
+    corner = (x, box.y - 0.15)
+    axes.add_artist(FancyBboxPatch(corner, _BOX, 0.3, shape, fc=fill, ec=colour, lw=width))
     name = "" if event.hidden else short(event.name, 27)
     number = gate_name(event).lower() if not event.parents and not event.is_basic else ""
     below = " · ".join(filter(None, [number if chance is None else f"{chance:.3g}", box.remark]))
@@ -117,6 +129,18 @@ def _draw_gate(axes: Axes, box: _Box) -> None:
     axes.text((start + fork) / 2, box.y, name, ha="center", va="center", size=7, bbox=badge)
 
 
+def _draw_arc(axes: Axes, cause: _Box, effect: _Box) -> None:
+    """Between the sides that face each other; within a column, round the right."""
+    ends = [
+        (box.column * _COLUMN + _BOX * (box.column <= other.column), box.y + 0.1 * bool(box.inputs))
+        for box, other in ((cause, effect), (effect, cause))
+    ]
+    bend = (cause.column == effect.column) / max(abs(cause.y - effect.y), 1)
+    style = f"arc3,rad={bend if cause.y > effect.y else -bend}"
+    look: dict[str, Any] = {"ls": "--", "lw": 1, "color": COLOURS[2], "mutation_scale": 10}
+    axes.add_artist(FancyArrowPatch(*ends, arrowstyle="-|>", connectionstyle=style, **look))
+
+
 def tree_picture(
     tree: FaultTree, posteriors: Mapping[str, Mapping[str, float]], observed: Mapping[str, str]
 ) -> Picture:
@@ -125,7 +149,7 @@ def tree_picture(
     arcs = [
         (first[x], b) for b in first.values() if b.event for x in _lateral(b.event) if x in first
     ]
-    width = max(box.column for box in boxes) * _COLUMN + _BOX + (1.2 if arcs else 0.1)
+    width = max(box.column for box in boxes) * _COLUMN + _BOX + (0.6 if arcs else 0.1)
     height = max(box.y for box in boxes) + _ROW + 0.1
 
     def draw(figure: Figure) -> None:
@@ -140,16 +164,11 @@ def tree_picture(
             _draw_box(axes, box, chance, name in observed)
             if box.inputs:
                 _draw_gate(axes, box)
-        for number, (cause, effect) in enumerate(arcs[: 4 * _MOST_INPUTS]):
-            ends = [
-                (b.column * _COLUMN + _BOX, b.y + 0.08 * bool(b.inputs)) for b in (cause, effect)
-            ]
-            bend = (0.9 + 0.25 * (number % 5)) / max(abs(cause.y - effect.y), 1)
-            style = f"arc3,rad={bend if cause.y > effect.y else -bend}"
-            look = {"ls": "--", "lw": 1, "color": COLOURS[2], "mutation_scale": 10}
-            axes.add_artist(FancyArrowPatch(*ends, arrowstyle="-|>", connectionstyle=style, **look))
+        for cause, effect in arcs[: 4 * _MOST_INPUTS]:
+            _draw_arc(axes, cause, effect)
 
-    caption = "Basic events are rounded. Each number, and its shade, is the probability of a fault."
+    caption = "Rounded boxes are basic events."
+    caption += " The number and the shade give the probability of a fault." * bool(posteriors)
     caption += " Dashed arrows are lateral arcs." * bool(arcs)
     caption += " Observed events have a thick outline." * bool(observed)
     if any(box.remark == "not opened" for box in boxes):

@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from experiments.life_data import LifeSummary
 from experiments.report.drawing import COLOURS, picture, short
@@ -46,8 +46,10 @@ def probability_plot(fit: WeibullFit) -> Picture:
 
     def draw(figure: Figure) -> None:
         axes = figure.add_subplot(xscale="log", xlim=span[[0, -1]])
-        band = map(_linear, fit.probability_interval(span))
-        axes.fill_between(span, *band, color="#dbe9f4", label=f"{percent(fit.confidence)} interval")
+        low, high = map(_linear, fit.probability_interval(span))
+        axes.fill_between(
+            span, low, high, color="#dbe9f4", label=f"{percent(fit.confidence)} interval"
+        )
         axes.plot(span, _linear(fit.law.probability(span)), label=METHODS[fit.method].capitalize())
         heights = _linear(shares[shown])
         axes.plot(times[shown], heights, "o", ms=4, color=COLOURS[1], label="Failures")
@@ -56,11 +58,13 @@ def probability_plot(fit: WeibullFit) -> Picture:
             heights[0] - 1, max(heights[-1], _linear(fit.law.probability(span[-1]))) + 0.3
         )
         axes.set(xlabel=f"Age{_bracketed(fit.data.unit)}", ylabel="Failed [%]")
-        plain = FuncFormatter(lambda value, _: _number(value))
-        if 10 < span[-1] / span[0] < 1000:
-            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axes.xaxis.set_major_formatter(plain)
-        axes.xaxis.set_minor_formatter(plain if span[-1] / span[0] <= 10 else NullFormatter())
+        if span[-1] < 1000 * span[0]:
+            is_narrow = span[-1] < 10 * span[0]
+            axes.xaxis.set_major_locator(
+                MaxNLocator(6) if is_narrow else LogLocator(subs=(1, 2, 5))
+            )
+        axes.xaxis.set_major_formatter(lambda value, _: _number(value))
+        axes.xaxis.set_minor_locator(NullLocator())
         axes.grid()
         axes.legend(loc="lower right")
 
@@ -83,16 +87,19 @@ def _curves(fit: WeibullFit) -> Picture:
     return picture("Any grey part lies beyond the oldest unit.", draw, (10, 3.4))
 
 
-def _verdict(test: ChiSquare | None) -> str:
+def _verdict(test: ChiSquare | None, method: str) -> str:
     if test is None:
         return "There are too few failures for a chi-square test."
-    return (
-        f"The chi-square test {'rejects' if test.rejected else 'accepts'} the law at 5 %: "
+    verdict = (
+        f"The chi-square test {'rejects' if test.rejected else 'does not reject'} the law at 5 %: "
         f"{test.statistic:.3g} against {test.critical:.3g}, with {test.freedom} degrees of freedom "
-        f"(p = {test.p_value:.2g}). "
-        + "Some intervals expect few failures, so this is rough."
-        * test.is_rough
-    ).strip()
+        f"(p = {test.p_value:.2g})."
+    )
+    if test.is_rough:
+        verdict += " Some intervals expect few failures, so this is rough."
+    if test.rejected and method != "mle":
+        verdict += " It rejects a regression's law too readily: compare --method mle."
+    return verdict
 
 
 def _test_grid(test: ChiSquare) -> Grid:
@@ -143,7 +150,7 @@ def weibull_page(summary: LifeSummary, source: str) -> Page:
         Notes(list(summary.warnings())),
         Grid(["Quantity", "Estimate", interval], estimates, caption),
         Grid([f"Age{_bracketed(unit)}", "Failed [%]", interval, f"Hazard{rate}"], ages),
-        _verdict(summary.test),
+        _verdict(summary.test, fit.method),
         Notes(fit.data.notes),
     ]
     sections = [Section("Plots", [probability_plot(fit), _curves(fit)])]

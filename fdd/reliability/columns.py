@@ -15,14 +15,16 @@ READING = {"keep": "all"}
 def hours_in(unit: str) -> float:
     """The hours in one of `unit`. No unit means hours."""
     for names, hours in _HOURS_IN.items():
-        if {unit.lower() or "h", unit.lower()[:-1] * (len(unit) > 3)} & set(names.split()):
+        if {unit.lower().strip("-") or "h", unit.lower()[:-1] * (len(unit) > 3)} & set(
+            names.split()
+        ):
             return hours
     raise InputError(f"Its times are in '{unit}'. Give them in s, min, h, days, weeks or years.")
 
 
 def refuse_first(wrong: np.ndarray, column: pd.Series, cure: str) -> None:
-    """The column's index counts the rows below the header from 0."""
-    for row, cell in column[np.asarray(wrong)][:1].items():
+    for row in np.flatnonzero(wrong)[:1]:
+        cell = column.iloc[row]
         shown = f"{cell:g}" if isinstance(cell, float) else f"'{cell!s:.40}'"
         found = "nothing" if pd.isna(cell) or cell == "" else shown
         raise InputError(f"Row {row + 1} of the data has {found} for '{column.name}'. {cure}")

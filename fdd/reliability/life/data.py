@@ -51,11 +51,10 @@ class LifeData:
         )
         if counts.sum() > _MAX_UNITS:
             raise InputError(f"It counts more than {_MAX_UNITS:.0e} units, the limit.")
-        joined = pd.Series(counts).groupby([times, ~flags]).sum()
-        joined = joined[joined > 0]
-        self.time: Array = joined.index.get_level_values(0).to_numpy(float)
-        self.failed = ~joined.index.get_level_values(1).to_numpy(bool)
-        self.count: Array = joined.to_numpy(float)
+        keys, group = np.unique(np.column_stack([times, ~flags]), axis=0, return_inverse=True)
+        totals = np.bincount(group.ravel(), counts, len(keys))
+        self.time, self.failed = keys[totals > 0, 0], keys[totals > 0, 1] == 0
+        self.count = totals[totals > 0]
         self.unit, self.notes = unit, list(notes)
 
     @property
@@ -89,6 +88,8 @@ class LifeData:
 
 
 def _flags(column: pd.Series) -> np.ndarray:
+    if column.dtype.kind in "bif" and column.isin([0, 1]).all():
+        return column.to_numpy(bool)
     words = column.astype(str).str.strip().str.casefold().str.replace(r"[.,]0+$", "", regex=True)
     flags = words.map(_FAILED)
     refuse_first(flags.isna(), column, "Give 1 for a failure, or 0 for a suspension.")
