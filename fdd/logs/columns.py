@@ -1,5 +1,6 @@
 """Blocks of text cells to typed columns, a block at a time so that the text is never all held."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
@@ -9,13 +10,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fdd.logs.cells import Block, is_text
-from fdd.logs.names import some
+from fdd.logs.names import looks_like_unit, some
 from fdd.logs.numbers import BLANKS, STATE_WORD, marks_shown, require_plain_mark, to_numbers
 from fdd.logs.options import Reading, check_size
 from fdd.logs.shortcut import Known, replaceable
 from fdd.logs.stamps import stamp_kind
 
 _MOST_WORDS = 50
+_WITH_UNIT = re.compile(r"[-+]?[\d.,]+ ?([^\d\s.,]\S{0,11})")
 
 
 class _Column:
@@ -47,6 +49,24 @@ class _Column:
             if word.lower() not in ("nan", "<na>"):
                 is_new = word not in self.words and len(self.words) >= _MOST_WORDS
                 self.words["others" if is_new else word] += entry["counts"]
+
+    def take_unit(self, decimal: str | None) -> str | None:
+        """Converts a column whose cells all end in one unit, as 1.5 bar does."""
+        if self.stays_text or not self.text:
+            return None
+        sample = filter(None, self.text[0][:200].to_pylist())
+        endings = Counter(m and m[1] for m in map(_WITH_UNIT.fullmatch, sample))
+        (unit, count), *_ = endings.most_common(1) or [(None, 0)]
+        if not unit or count < 0.8 * endings.total() or not looks_like_unit(unit):
+            return None
+        cells = pc.replace_substring_regex(
+            pa.concat_arrays(self.text), rf" ?{re.escape(unit)}$", ""
+        )
+        if not (mark := decimal or next(iter(dict(marks_shown(cells).most_common())), None)):
+            require_plain_mark(self.name, cells, comma_delimited=True)
+        self._add_numbers(*to_numbers(cells, mark))
+        self.text = []
+        return unit
 
     def finish(self, missing: Collection[str]) -> pd.Series:
         if self.text and not self.stays_text:
@@ -123,7 +143,11 @@ class Columns:
             elif column.mark is None:
                 require_plain_mark(column.name, cells, self._comma_delimited)
 
-    def finish(self, notes: list[str]) -> pd.DataFrame:
+    def finish(self, units: dict[str, str], notes: list[str]) -> pd.DataFrame:
+        """Adds to `units` those that were written in the cells."""
+        for column in self._columns:
+            if unit := column.take_unit(self._decimal):
+                units.setdefault(column.name, unit)
         table = {column.name: column.finish(self._missing) for column in self._columns}
         if "," in self._shown:
             notes.append("Commas were read as decimal marks; --decimal overrides that.")

@@ -27,7 +27,7 @@ _MARKS = (
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "big5", "mac_roman"]
 # Text in these has no byte for "°" that Windows' Western code page would show as one.
 _DEGREES = {b"\xf8C": "cp850", b"\xa1C": "mac_roman"}
-_SAMPLE = 200_000
+_SAMPLE, _RUN = 200_000, r"[^\0-\x7f]{3}"
 _NOT_TEXT = "It is binary, and not text. Give a CSV, text, Excel or Parquet file."
 
 
@@ -147,9 +147,11 @@ def _guessed(raw: bytes, notes: list[str]) -> str:
 
 
 def _code_page(words: bytes) -> str:
-    """Western, unless that gives runs of accents, or symbols inside words."""
+    """Western, unless that gives runs of accents, or letters and symbols that are out of place."""
     western = words.decode("cp1252", "replace")
-    if not re.search(r"[^\0-\x7f]{3}|\ufffd|[a-zA-Z][³¹¾¿£¥][a-zA-Z]", western):
+    if re.search(r"[a-zA-Z]ý|[a-zA-Z][ì³¹][a-z]{2}", western) and not re.search(_RUN, western):
+        return "cp1250"
+    if not re.search(_RUN + r"|\ufffd|[a-zA-Z][¾¿£¥][a-zA-Z]", western):
         return "cp1252"
     if re.search(r"[А-яёЁ]{4}", words.decode("cp1251", "replace")) and re.search(
         "[À-ß][à-ÿ]{3}|[à-ÿ]{5}", western

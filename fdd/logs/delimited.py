@@ -27,6 +27,7 @@ _END_BYTES, _MOST_ODD_LINES = 1_000_000, 50
 _MARKUP = re.compile(rb'(?i)\s{0,99}(<\?xml|<!doctype|<html|<table|\[?\s{0,99}\{\s*")')
 # Spaces part columns, except between a date and its time.
 _GAP = re.compile(rb" {2,}| (?!\d\d?:\d\d|[AP]M\b|[\[(])")
+_WRAPPED = re.compile(rb'(?m)^"((?:[^"\n]|"")*)"$')
 _WIDE_GAP = re.compile(rb" {2,}")
 
 
@@ -38,8 +39,12 @@ class DelimitedText:
         if _MARKUP.match(first):
             raise InputError("It is XML, JSON or a web page. Save it as CSV or as an xlsx file.")
         lines = first[:MAX_LINE].decode("utf-8", "ignore").split("\n")[:SAMPLE_ROWS]
-        self.delimiter = delimiter or _find_delimiter(lines)
         self._blocks: Iterator[bytes] = chain([first], blocks)
+        # A spreadsheet that put whole lines into one column saves them in quotes.
+        if lines[0] and all(_WRAPPED.fullmatch(line.encode()) for line in lines[:20] if line):
+            self._blocks = map(_unwrapped, self._blocks)
+            lines = [_unwrapped(line.encode()).decode() for line in lines]
+        self.delimiter = delimiter or _find_delimiter(lines)
         if self.delimiter == " ":
             notes.append("Spaces were taken to part the columns; --delimiter overrides that.")
             # Where values are aligned by runs of spaces, a single one may be within a name.
@@ -205,6 +210,10 @@ def _records(
         yield at, row if width or not row else [cell.replace("\0", DAMAGED) for cell in row]
 
 
+def _unwrapped(text: bytes) -> bytes:
+    return _WRAPPED.sub(lambda line: line[1].replace(b'""', b'"'), text)
+
+
 def _with_tabs(text: bytes, gap: re.Pattern[bytes] = _GAP) -> bytes:
     return gap.sub(b"\t", re.sub(rb"(?m)^ +| +$", b"", text))
 
@@ -221,6 +230,8 @@ def _find_delimiter(lines: list[str]) -> str:
     spaced = _with_tabs("\n".join(lines).encode()).decode().split("\n")
     scores[" "] = 0.9 * _score([line.split("\t") for line in spaced], least=0)
     best = max(scores, key=scores.__getitem__)
+    if not scores[best] and sum(looks_numeric(line.strip()) for line in lines) >= len(lines) / 2:
+        return "\t"  # One column.
     if not scores[best]:
         raise InputError(
             "It has no columns. Give a table with commas, semicolons or tabs between them, or "

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import accumulate, zip_longest
+from itertools import accumulate, takewhile, zip_longest
 
 from fdd.errors import InputError
 from fdd.logs.decoding import DAMAGED
@@ -76,7 +76,8 @@ class _Body:
     def fit(self, line: int) -> float:
         """1 for a row that names just the columns in use, and less for a title or settings."""
         kinds, used = self.kinds[line], set(self.used)
-        named = sum(kind in ("w", "x") for j, kind in enumerate(kinds) if j in used)
+        cells = enumerate(zip(self.rows[line], kinds, strict=True))
+        named = sum(kind in ("w", "x") or cell.isdigit() for j, (cell, kind) in cells if j in used)
         labels = sum(cell.endswith(":") for cell in self.rows[line])
         spare = sum(bool(kind) for j, kind in enumerate(kinds) if j not in used)
         return (named - labels - 0.2 * spare) / len(used)
@@ -130,15 +131,25 @@ def _by_shape(body: _Body) -> tuple[int, None]:
         if len(shared) > 0.6 * len(set(rows[lowest]) - {""}):
             lowest = earlier
     top = lowest
-    while top and lowest - top < _MOST_HEADER_ROWS and not body.is_data(top - 1):
-        if not any(rows[top - 1]) and not _is_units(body, top):
-            break
+    while top and lowest - top < _MOST_HEADER_ROWS and _extends(body, top):
         top -= 1
     named = [n for n in range(top, lowest + 1) if not _is_remark(body, n) and body.fit(n) > 0.45]
     best = max(map(body.fit, named), default=0)
     # The time column's name is often in another row, which costs a little.
     close = [n for n in named if body.fit(n) >= best - 1.01 / max(len(body.used), 4)]
     return max(close, key=lambda n: (_distinct(body, n), -n), default=lowest), None
+
+
+def _extends(body: _Body, top: int) -> bool:
+    """Whether the row above is header too. Settings and channel lists hold values, or are short."""
+    above = top - 1
+    if not any(body.rows[above]):
+        return _is_units(body, top)
+    values = [
+        c for c, k in zip(body.rows[above], body.kinds[above], strict=True) if k in ("n", "t")
+    ]
+    is_numbered = len(values) >= len(body.used) - 1 and all(map(str.isdigit, values))
+    return not body.is_data(above) and (is_numbered or not values) and body.fit(above) > 0.45
 
 
 def _distinct(body: _Body, line: int) -> int:
@@ -173,7 +184,8 @@ def _is_remark(body: _Body, line: int) -> bool:
     cells = [cell for cell in body.rows[line][1:] if cell]
     treatments = bool(cells) and all(map(_TREATMENT.fullmatch, cells))
     least = max(0.45, body.fit(line) - 1.01 / max(len(body.used), 4))
-    has_names_above = any(body.fit(n) > least for n in range(max(line - 3, 0), line))
+    above = takewhile(lambda n: _extends(body, n + 1), range(line - 1, max(line - 4, -1), -1))
+    has_names_above = any(body.fit(n) > least for n in above)
     return has_names_above and (treatments or _is_units(body, line))
 
 
@@ -183,7 +195,9 @@ def _data_start(body: _Body, names_at: int) -> int:
         if not body.used or body.is_data(line):
             break
         lone_name = body.clock == 0 and body.kinds[line][:1] == ["w"]
-        if body.is_header(line) or _is_units(body, line) or lone_name:
+        # With no times to go by, one word among numbers may be a mistake in a row of data.
+        is_words = body.is_header(line) and (body.clock is not None or len(body.valued) > 1)
+        if is_words or _is_units(body, line) or lone_name:
             start = line + 1
     return start
 
@@ -235,5 +249,5 @@ def _assemble(body: _Body, names_at: int, start: int, notes: list[str]) -> Heade
     if units_at:
         notes.append(f"Line {units_at + 1} was read as units.")
     if rest := [str(n + 1) for n in below if n != units_at and any(rows[n])]:
-        notes.append(f"Line {' and '.join(rest)} of the header holds no data, and was skipped.")
+        notes.append(f"These further lines of the header were skipped: {', '.join(rest)}.")
     return Header(names, units, list(rows[:start]))

@@ -111,8 +111,8 @@ def _is_good(quality: pd.Series, notes: list[str]) -> np.ndarray:
     if not is_good.all():
         bad = [f"{code:g}" if isinstance(code, float) else code for code in counts.index.drop(good)]
         notes.append(
-            f"{np.sum(~is_good)} readings have the quality {some(bad)}, and count as missing; "
-            "--long TAG,VALUE keeps them."
+            f"{np.sum(~is_good)} readings have the quality {some(bad)}, and count as missing. In a long "
+            "table, --long TAG,VALUE keeps them."
         )
     return is_good
 
@@ -132,6 +132,17 @@ def time_value_groups(
     if reading.layout == "paired":
         raise InputError("--layout paired needs a time column before each column of values.")
     return None
+
+
+def by_quality(group: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """One sensor's values, less the column of their quality and the readings that it faults."""
+    pattern = rf"(?i)(.*\W)?({_ROLES['quality']})( #\d+)?"
+    if group.shape[1] != 2 or not re.fullmatch(pattern, group.columns[1]):
+        return group
+    quality = group.iloc[:, 1]
+    # A column that says Bad throughout has been read as missing.
+    is_good = _is_good(quality, notes) & quality.notna().any()
+    return group.iloc[:, :1].where(is_good[:, None])
 
 
 def paired_name(time: str, value: str) -> str:

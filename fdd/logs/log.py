@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from fdd.errors import InputError
-from fdd.logs.layouts import Long, long_columns, paired_name, time_value_groups, widen
-from fdd.logs.names import some, split_unit
+from fdd.logs.layouts import Long, by_quality, long_columns, paired_name, time_value_groups, widen
+from fdd.logs.names import ABOUT_NAMES, some, split_unit
 from fdd.logs.options import Reading, check_size
 from fdd.logs.repeats import in_order, in_zone
 from fdd.logs.table import Table, read_table
@@ -103,18 +103,19 @@ def _parts(table: Table, reading: Reading) -> Iterator[_Part]:
     rows, units = table.rows, table.units
     kinds = time_kinds(rows, units)
     if groups := time_value_groups(rows, kinds, reading):
-        table.notes[:] = [note for note in table.notes if "repeated names" not in note]
+        table.notes[:] = [note for note in table.notes if not note.startswith(ABOUT_NAMES)]
         table.notes.append(
             f"Each of {len(groups)} columns of times serves the values to its right; --layout wide "
             "overrides that."
         )
         taken: set[str] = set()
         for time, *values in groups:
-            names = {name: paired_name(time, name) for name in values}
+            group = by_quality(rows[values], table.notes)
+            names = {name: paired_name(time, name) for name in group}
             names = {old: old if new in taken else new for old, new in names.items()}
             taken |= set(names.values())
             own = {new: units.get(old) or split_unit(new)[1] for old, new in names.items()}
-            part = rows[values].rename(columns=names)
+            part = group.rename(columns=names)
             yield _Part(rows[time], units.get(time, ""), part, {n: u for n, u in own.items() if u})
         return
     clock = time_columns(rows, kinds, reading)

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 
 from fdd.errors import require_columns
 
+# How the notes on names begin, which a layout that renames its columns withdraws.
+ABOUT_NAMES = "Column names"
 _SYMBOLS = "Pa|bar[ag]?|psi[agd]?|Wh?|VAr?h?|varh?|V|A|Hz|J|N|Nm|Sm|g|m|l|L|s|Ω|mol|S"
 _WORDS = (
     "deg ?[cfkr]?|degrees?|grad|cel[cs]ius|kelvin|fahrenheit|percent|pct|rpm|u|min|minutes?|h|hrs?|"
     "hours?|sec|secs|seconds?|ms|d|days?|years?|cycles|t|lbs?|ft|gal|gpm|lpm|cfm|scfm|btu|hp|kcal|"
-    "ppm|atm|torr|mmhg|mmh2o|inhg|inh2o|ohms?|volts?|amps?|(kilo)?watts?|(milli)?bars?|"
+    "ppm|atm|torr|mmhg|mmh2o|mmwc|kgf|inhg|inh2o|ohms?|volts?|amps?|(kilo)?watts?|(milli)?bars?|"
     "met(re|er)s?|lit(re|er)s?|kw|kwh|mw|mwh|kpa|mpa|mbar|kg|bar[ag]?|psi[agd]?|rad|db|rh|"
     "utc|gmt"
 )
@@ -33,7 +35,10 @@ def bare_unit(cell: str) -> str:
 
 
 def looks_like_unit(cell: str) -> bool:
-    return len(cell) <= 30 and (bare_unit(cell) != cell or bool(_UNIT.fullmatch(cell)))
+    is_compound = re.fullmatch(r"[a-zA-Z]\w{0,4}/[a-z]{1,4}[23²³]?", cell)
+    return len(cell) <= 30 and (
+        bare_unit(cell) != cell or bool(is_compound or _UNIT.fullmatch(cell))
+    )
 
 
 def split_unit(header: str) -> tuple[str, str]:
@@ -75,7 +80,7 @@ def distinct_names(
         if unit := own or below:
             found[name] = unit
     if renamed:
-        notes.append(f"{len(renamed)} repeated names were numbered: {some(renamed)}.")
+        notes.append(f"{ABOUT_NAMES} that repeat were numbered: {some(renamed)}.")
     return names, found
 
 

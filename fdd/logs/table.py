@@ -17,7 +17,7 @@ from fdd.logs.columns import Columns
 from fdd.logs.decoding import text_blocks
 from fdd.logs.delimited import DelimitedText
 from fdd.logs.header import Header, find_header
-from fdd.logs.names import distinct_names, find_column, some, split_unit, tidy_name
+from fdd.logs.names import ABOUT_NAMES, distinct_names, find_column, some, split_unit, tidy_name
 from fdd.logs.options import MAX_BYTES, Reading, check_size, check_unpacked
 from fdd.logs.sentinels import blank_sentinels
 
@@ -94,7 +94,7 @@ def _read(
     if not columns.rows:
         raise InputError("It has a header and no rows. Export it again.")
     notes.extend(skipped.notes())
-    return _with_labview_clock(columns.finish(notes), header), units
+    return _with_labview_clock(columns.finish(units, notes), header), units
 
 
 def _numbered(headers: Sequence[str]) -> list[str]:
@@ -131,7 +131,7 @@ def _without_unnamed(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if counters:
         notes.append("The first column has no name and numbers the rows, so it was left out.")
     if kept := [name for name in unnamed if name not in empty + counters]:
-        notes.append(f"Columns with no name are called by their place: {some(kept)}.")
+        notes.append(f"{ABOUT_NAMES} that are blank were given by place: {some(kept)}.")
     return rows.drop(columns=empty + counters)
 
 
@@ -172,7 +172,7 @@ def _read_parquet(
         for start in range(0, len(rows), 500_000):
             part = rows[words][start : start + 500_000].astype("str").fillna("")
             columns.add([pa.array(part[name].to_numpy(), pa.string()) for name in words])
-        rows[words] = columns.finish(notes)
+        rows[words] = columns.finish(units, notes)
     return rows, units
 
 

@@ -118,6 +118,10 @@ SAVED = {
     "channel list": "Name:,Scan 4\nChannel,Name,Function,Range,Gain,Offset\n"
     + "".join(f"10{n},Sensor {n},Temp (Type K),100,1,0\n" for n in range(40))
     + f"Scan Control:,Start Action:,Immediately\n{TEXT}",
+    "channel list and marker": "AMP settings\nCH,Signal name,AMP,Range,Span\nCH1,T in,M,TC_K,100.0\n"
+    f"Data\ntime,T Kühler,p,power\nTime,°C,bar,kW\n{BODY}",
+    "whole lines in quotes": "".join(f'"{line}"\n' for line in TEXT.splitlines()),
+    "units in the cells": CLEAN.apply(lambda c: c.astype("str") + f" {UNITS[c.name]}").to_csv(),
     "long": long_table().to_csv(index=False),
     "paired": paired(),
 }
@@ -279,10 +283,20 @@ def test_a_bad_quality_is_missing(read):
     assert_clean(read(rows.to_csv(index=False)), CLEAN.mask(np.arange(180).reshape(60, 3) == 12))
 
 
+def test_a_quality_beside_each_value_counts(read):
+    content = "Time,a,Quality,Time,b,Quality\n" + "".join(
+        f"{time},1.5,{quality},{time},2,Good\n"
+        for time, quality in zip(TIMES, ["Good", "Uncertain", "Good"], strict=False)
+    )
+    assert read(content).table.fillna(0).to_dict("list") == {"a": [1.5, 0, 1.5], "b": [2, 2, 2]}
+
+
 def test_names_stay_apart(read):
     log = read(f"time,Pump (A),Pump (B),=SUM(A1)\n{BODY}")
     assert list(log.table) == ["Pump (A)", "Pump (B)", "=SUM(A1)"]
     assert list(read(f"time,T,T,T [K]\n{BODY}").table) == ["T", "T #2", "T [K]"]
+    assert list(read(f"time,101,102,103\n,°C,bar,kW\n{BODY}").table) == ["101", "102", "103"]
+    assert list(read(f"Rig,4,run,A\ntime,T,V,W\n{BODY}").table) == ["T", "V", "W"]
     log = read(f",Cooler,,Turbine\ntime,in,out,in\n{BODY}")
     assert list(log.table) == ["Cooler in", "out", "Turbine in"]
     with pytest.raises(InputError, match="columns change"):

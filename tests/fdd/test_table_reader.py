@@ -89,3 +89,8 @@ def test_a_file_past_the_limit_is_refused_unread(tmp_path):
         file.truncate(table_module.MAX_BYTES + 1)
     with pytest.raises(InputError, match="10 GB"):
         read_table(tmp_path / "huge.csv")
+
+
+def test_one_column_is_a_table_and_a_mistyped_first_row_stays(tmp_path):
+    assert read(tmp_path, "life\n12.5\n30\n").rows["life"].tolist() == [12.5, 30]
+    assert len(read(tmp_path, "part,life\nKühler,about 2.5\npump,3\nfan,4\n").rows) == 3
