@@ -12,3 +12,7 @@ properties: table  # or exact, which calls CoolProp
 tracking:
   enabled: true
   experiment: orcfdd
+cache:
+  enabled: true
+  folder: .orcfdd_cache
+  gigabytes: 10  # beyond this, what was used longest ago goes

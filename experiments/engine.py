@@ -1,43 +1,86 @@
-"""Running independent jobs: in this process while they are quick, and on every core if not."""
+"""Where jobs run: on this machine's cores, or on Dask distributed."""
 
 import sys
-import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import redirect_stdout
-from typing import Any, Literal, TypeVar
+from contextlib import closing, redirect_stdout
+from functools import partial
+from importlib.util import find_spec
+from typing import Literal, Self, TypeVar
 
-from joblib import Parallel, delayed, effective_n_jobs
-from pydantic import Field
+import psutil
+from pydantic import Field, model_validator
 from threadpoolctl import threadpool_limits
 
+from experiments.jobs.cluster import DaskPool
+from experiments.jobs.pool import Job, LocalPool, Pool
 from orcsim.spec import Spec
+from orcsim.units import Duration
 
 Result = TypeVar("Result")
-# Workers take a few seconds to import the libraries, so a shorter run is better off without.
-_TRIAL_SECONDS, _WORTH_SECONDS = 2.0, 20.0
-_MAX_DEFAULT_WORKERS = 8
+_BYTES_A_WORKER = 500e6
 
 
-def _alone(job: Callable[[], Result]) -> Result:
-    # The matrices are small: more threads would only spin, and would change the last digits.
-    # What a user's own class prints must not mix with --json.
-    with threadpool_limits(1), redirect_stdout(sys.stderr):
-        return job()
+class Engine(Spec):
+    """No key here changes a result."""
 
-
-class LocalEngine(Spec):
-    kind: Literal["local"] = "local"
     workers: int | None = Field(default=None, ge=1, le=1024)
+    timeout: Duration | None = Field(
+        default=3600, gt=0, le=3e6, description="For one diagnoser on one split [s]"
+    )
+    chunk_rows: int = Field(default=1_000_000, ge=1, description="In a part of a data set")
+
+    def pool(self) -> Pool:
+        raise NotImplementedError
 
     def results(self, jobs: Iterable[Callable[[], Result]], count: int) -> Iterator[Result]:
-        """The results of `count` jobs, in order."""
-        workers = self.workers or min(effective_n_jobs(-1), _MAX_DEFAULT_WORKERS)
-        queue, start = iter(jobs), time.monotonic()
-        for done, job in enumerate(queue, start=1):
-            yield _alone(job)
-            elapsed = time.monotonic() - start
-            remaining = elapsed / done * (count - done)
-            if workers > 1 and elapsed > _TRIAL_SECONDS and remaining > _WORTH_SECONDS:
-                pool: Any = Parallel(workers, return_as="generator", batch_size=1, max_nbytes=None)
-                yield from pool(delayed(_alone)(job) for job in queue)
-                return
+        """The results of `count` jobs, in order. Only a few are held at a time."""
+        ready: dict[int, Result] = {}
+        queue, sent, given = iter(jobs), 0, 0
+        with closing(self.pool()) as pool:
+            while True:
+                while sent - given < 2 * pool.slots and (job := next(queue, None)):
+                    pool.submit(Job(job, partial(ready.__setitem__, sent)))
+                    sent += 1
+                if given == sent:
+                    return
+                while given not in ready:
+                    pool.collect()
+                yield ready.pop(given)
+                given += 1
+
+    def _local_workers(self) -> int:
+        from joblib import cpu_count  # It heeds the limits of a container or a batch job.
+
+        room = int(psutil.virtual_memory().available / _BYTES_A_WORKER)
+        return self.workers or max(min(cpu_count(), room), 1)
+
+
+class LocalEngine(Engine):
+    kind: Literal["local"] = "local"
+
+    def pool(self) -> Pool:
+        return LocalPool(self._local_workers())
+
+    def results(self, jobs: Iterable[Callable[[], Result]], count: int) -> Iterator[Result]:
+        if min(count, self._local_workers()) > 1:
+            yield from super().results(jobs, count)
+            return
+        for job in jobs:
+            with threadpool_limits(1), redirect_stdout(sys.stderr):
+                result = job()
+            yield result
+
+
+class DaskEngine(Engine):
+    kind: Literal["dask"]
+    address: str | None = Field(default=None, min_length=1)
+    connect_timeout: Duration = Field(default=30, gt=0, le=86_400)
+
+    @model_validator(mode="after")
+    def _is_installed(self) -> Self:
+        if find_spec("distributed") is None:
+            raise ValueError("Dask is not installed. In your clone, run: pip install '.[cluster]'")
+        return self
+
+    def pool(self) -> Pool:
+        return DaskPool(self.address, self._local_workers(), self.connect_timeout)

@@ -1,6 +1,7 @@
 """Writing results: whole or not at all, and never over anything that is not ours."""
 
 import os
+import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
@@ -12,6 +13,7 @@ from typing import Any
 import pandas as pd
 import yaml
 
+from experiments.jobs.owner import is_running, this_process
 from experiments.report.page import Page
 from orcsim import InputError
 
@@ -19,7 +21,7 @@ FORMAT_VERSION = 1
 CONFIG = "config.yaml"
 # Takes the number of steps, and yields a function to call before each.
 Progress = Callable[[int], AbstractContextManager[Callable[[str], None]]]
-_SIGNATURE = "written_by: orcfdd"
+_SIGNATURE, _PARTIAL = "written_by: orcfdd", ".partial"
 
 
 @contextmanager
@@ -68,14 +70,25 @@ def holds_results(folder: Path) -> bool:
 def staged(folder: Path) -> Iterator[Path]:
     """A scratch folder whose files move into `folder` once all of them are written."""
     folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as scratch:
+    for left in abandoned(folder, _PARTIAL):
+        shutil.rmtree(left, ignore_errors=True)
+    with tempfile.TemporaryDirectory(prefix=f"{_PARTIAL}-{this_process()}-", dir=folder) as scratch:
         yield Path(scratch)
-        for path in sorted(Path(scratch).iterdir()):
+        # The record goes first: whatever stops us after it, the folder is known to be ours.
+        for path in sorted(Path(scratch).iterdir(), key=lambda path: path.name != CONFIG):
             path.replace(folder / path.name)
 
 
+def abandoned(folder: Path, prefix: str) -> Iterator[Path]:
+    """The folders named PREFIX-PROCESS-... whose process has ended."""
+    for path in folder.glob(f"{prefix}-*-*"):
+        if is_running(path.name.removeprefix(prefix).split("-")[1]) is False:
+            yield path
+
+
 def write_config(folder: Path, content: dict[str, Any]) -> None:
-    text = yaml.safe_dump(stamp() | content, sort_keys=False, allow_unicode=True)
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)  # A sweep's record is long.
+    text = yaml.dump(stamp() | content, Dumper=dumper, sort_keys=False, allow_unicode=True)
     (folder / CONFIG).write_text(text, "utf-8")
 
 

@@ -4,19 +4,24 @@ import logging
 import os
 import platform
 import re
+import sqlite3
 import sys
 import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, redirect_stdout
+from contextlib import closing, contextmanager, redirect_stdout
 from dataclasses import dataclass, field
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock
 
-STORE = "mlflow.db"
+from experiments.files import staged
+from experiments.jobs.owner import is_running, this_process
+
+STORE, EXPERIMENT = "mlflow.db", "orcfdd"
 _LIBRARIES = (
     "orcfdd",
     "CoolProp",
@@ -28,6 +33,8 @@ _LIBRARIES = (
     "mlflow",
 )
 _SQLITE = "sqlite:///"
+_KEY, _WRITER, _PARENT = "orcfdd.key", "orcfdd.writer", "mlflow.parentRunId"
+_WHOLE = ("FINISHED", "FAILED")
 
 
 class TrackingError(RuntimeError):
@@ -36,7 +43,7 @@ class TrackingError(RuntimeError):
 
 @dataclass
 class Run:
-    """What to log. `texts` become artifacts, by file name."""
+    """What to log. `texts` become artifacts, by file name. A store takes each `key` once."""
 
     name: str
     parameters: Mapping[str, Any]
@@ -46,11 +53,13 @@ class Run:
     texts: Mapping[str, str] = field(default_factory=dict)
     failed: bool = False
     children: Sequence["Run"] = ()
+    key: str = ""
 
 
 def offline_environment() -> dict[str, str]:
     """Settings that keep MLflow off the network, and quick to give up on a dead server."""
-    defaults = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2", "MLFLOW_MODEL_CATALOG_URI": ""}
+    defaults = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2", "MLFLOW_HTTP_REQUEST_TIMEOUT": "30"}
+    defaults["MLFLOW_MODEL_CATALOG_URI"] = ""
     return defaults | dict(os.environ) | {"MLFLOW_DISABLE_TELEMETRY": "true"}
 
 
@@ -69,16 +78,69 @@ def local_store(uri: str) -> Path | None:
 def log_runs(experiment: str, runs: Sequence[Run]) -> list[str]:
     """Log runs with their children, and return their ids."""
     uri = tracking_uri()
+    known = _peek(local_store(uri), experiment)
+    if runs and all(run.key in known for run in runs):
+        return [known[run.key] for run in runs]
     try:
         client, experiment_id = _open(uri, experiment)
-        return [_log(client, experiment_id, run, parent=None) for run in runs]
+        _close_abandoned(client, experiment_id, {run.key for run in runs})
+        return [
+            _logged_before(client, experiment_id, run) or _log(client, experiment_id, run, None)
+            for run in runs
+        ]
     except Exception as error:  # MLflow passes on the errors of every database and HTTP library.
         raise TrackingError(
             without_password(
-                f"MLflow at {uri} did not take the run: {error!s:.300}\nCheck that store and "
-                "MLFLOW_TRACKING_URI, or set tracking.enabled=false."
+                f"MLflow at {uri} did not take the run: {error!s:.300}\nCheck that store, its free "
+                "space and MLFLOW_TRACKING_URI."
             )
         ) from error
+
+
+def _peek(store: Path | None, experiment: str) -> dict[str, str]:
+    """The ids of a local store's whole runs by key, without the seconds that MLflow takes to load.
+
+    Empty if there is any doubt, or any run to close.
+    """
+    query = (
+        "SELECT tags.value, runs.run_uuid, runs.status FROM tags JOIN runs USING (run_uuid) "
+        "JOIN experiments USING (experiment_id) WHERE tags.key = ? AND experiments.name = ? "
+        "AND runs.lifecycle_stage = 'active' AND experiments.lifecycle_stage = 'active'"
+    )
+    if store is None:
+        return {}
+    try:
+        with closing(sqlite3.connect(f"{store.as_uri()}?mode=ro", uri=True)) as database:
+            rows = database.execute(query, (_KEY, experiment)).fetchall()
+    except sqlite3.Error:
+        return {}
+    if any(status == "RUNNING" for *_, status in rows):
+        return {}
+    return {key: run_id for key, run_id, status in rows if status in _WHOLE}
+
+
+def _logged_before(client: Any, experiment_id: str, run: Run) -> str | None:
+    if not run.key.isalnum():
+        return None
+    found = client.search_runs([experiment_id], f"tags.`{_KEY}` = '{run.key}'")
+    return next((item.info.run_id for item in found if item.info.status in _WHOLE), None)
+
+
+def _close_abandoned(client: Any, experiment_id: str, keys: set[str]) -> None:
+    """End the runs that a killed command left open: this machine's, or else of these `keys`."""
+    ours = f"attributes.status = 'RUNNING' AND tags.`{_WRITER}` != ''"
+    found = client.search_runs([experiment_id], ours)
+    own = {item.info.run_id for item in found if item.data.tags.get(_KEY) in keys}
+    for item in found:
+        running, parent = is_running(item.data.tags[_WRITER]), item.data.tags.get(_PARENT)
+        if running is False or (running is None and own & {item.info.run_id, parent}):
+            _end(client, item.info.run_id, "KILLED")
+
+
+def _end(client: Any, run_id: str, status: str) -> None:
+    # MLflow prints a server's links on standard output, which --json needs for itself.
+    with redirect_stdout(sys.stderr):
+        client.set_terminated(run_id, status)
 
 
 def _open(uri: str, experiment: str) -> tuple[Any, str]:
@@ -93,8 +155,26 @@ def _open(uri: str, experiment: str) -> tuple[Any, str]:
         store.parent.mkdir(parents=True, exist_ok=True)
         # Two processes that create the tables at once crash.
         with FileLock(f"{store}.lock", timeout=300):
+            if not store.exists():
+                _create(store)
             client = MlflowClient(uri)
             return client, _experiment(client, experiment, (store.parent / "mlruns").as_uri())
+
+
+def _create(store: Path) -> None:
+    """Elsewhere first: a store whose making was cut short could never be opened."""
+    from mlflow import MlflowClient
+
+    with (
+        staged(store.parent) as folder,
+        tempfile.TemporaryDirectory(dir=folder, ignore_cleanup_errors=True) as at,
+    ):
+        MlflowClient(f"{_SQLITE}{Path(at, STORE)}").get_experiment_by_name("Default")
+        with (
+            closing(sqlite3.connect(Path(at, STORE))) as made,
+            closing(sqlite3.connect(folder / store.name)) as copy,
+        ):
+            made.backup(copy)
 
 
 @contextmanager
@@ -116,11 +196,10 @@ def _experiment(client: Any, name: str, artifacts: str | None) -> str:
 def _log(client: Any, experiment_id: str, run: Run, parent: str | None) -> str:
     from mlflow.entities import Metric, Param
 
-    tags = {f"version.{name}": version(name) for name in _LIBRARIES}
-    tags |= {"version.python": platform.python_version(), **run.tags}
-    tags |= {"mlflow.parentRunId": parent} if parent else {}
+    tags = {**_versions(), **run.tags, _WRITER: this_process()}
+    tags |= {name: value for name, value in ((_PARENT, parent), (_KEY, run.key)) if value}
     run_id = str(client.create_run(experiment_id, tags=tags, run_name=run.name).info.run_id)
-    status = "FAILED"
+    status = "KILLED"
     try:
         now = int(1000 * time.time())
         client.log_batch(
@@ -130,18 +209,20 @@ def _log(client: Any, experiment_id: str, run: Run, parent: str | None) -> str:
         )
         for path in run.files:
             client.log_artifact(run_id, str(path))
-        with tempfile.TemporaryDirectory() as folder:
-            for name, text in run.texts.items():
-                (Path(folder) / name).write_text(text, "utf-8")
-            client.log_artifacts(run_id, folder)
+        for name, text in run.texts.items():
+            client.log_text(run_id, text, name)
         for child in run.children:
             _log(client, experiment_id, child, run_id)
         status = "FAILED" if run.failed else "FINISHED"
     finally:
-        # MLflow prints a server's links on standard output, which --json needs for itself.
-        with redirect_stdout(sys.stderr):
-            client.set_terminated(run_id, status)
+        _end(client, run_id, status)
     return run_id
+
+
+@cache
+def _versions() -> dict[str, str]:
+    found = {name: version(name) for name in _LIBRARIES} | {"python": platform.python_version()}
+    return {f"version.{name}": number for name, number in found.items()}
 
 
 def _keyed(content: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

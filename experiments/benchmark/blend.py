@@ -10,7 +10,7 @@ from experiments.benchmark.task import Context, Rows, in_time_order
 from experiments.config.settings import Settings, Supplement
 from experiments.wording import listed
 from orcsim import InputError
-from orcsim.datasets.campaign import HEALTHY, Campaign
+from orcsim.datasets.campaign import HEALTHY
 from orcsim.datasets.conditions import Conditions
 from orcsim.faults import check_fault, parts_of
 from orcsim.quantities import QUANTITIES
@@ -62,10 +62,7 @@ class Blend:
         )
 
     def simulate(self, train: Rows, seed: int, context: Context) -> Rows:
-        settings, spec = self._settings, self._spec
-        campaign = Campaign(
-            settings.plant, settings.instruments, Conditions(), seed, settings.properties
-        )
+        campaign, spec = self._settings.campaign(seed, Conditions()), self._spec
         # Rows in time order keep their neighbours; others are taken from all through the table.
         step = 1 if context.time_order else max(len(train.labels) // spec.rows, 1)
         at = train.readings[self._conditions][::step][: spec.rows].reset_index(drop=True)

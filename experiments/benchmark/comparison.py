@@ -1,27 +1,25 @@
 """Every entrant on every split of one task."""
 
-import hashlib
-import time
-import traceback
-import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import cycle
-from typing import Any, Literal
 
 import pandas as pd
 
-import fdd
-import orcsim
-from experiments.benchmark.contest import build_method
-from experiments.benchmark.task import Context, Split, Task
+from experiments.benchmark import attempt as jobs
+from experiments.benchmark.attempt import Attempt, SplitSummary, State
+from experiments.benchmark.scoring import Rules, Scored, score_batches
+from experiments.benchmark.task import Task
+from experiments.benchmark.verdicts import Part, Spool
 from experiments.config.plan import Entrant, Plan
-from experiments.wording import listed
-from fdd.columns import varies
-from fdd.features.relief import relief_weights
+from experiments.jobs.fingerprint import digest
+from experiments.jobs.graph import DataSet, Step, work_through
+from experiments.jobs.pool import Packed
 
+# A sweep's page gives the details of this many variants, and the leaderboard of all.
+MOST_DETAILED = 12
 # Relief's weights in the report are a mean over the first few training sets.
 _RELIEF_SPLITS = 3
 
@@ -31,12 +29,17 @@ class Outcome:
     """How one entrant fared. `reason` says why it declined or failed."""
 
     entrant: Entrant
-    state: Literal["finished", "declined", "failed"] = "finished"
+    state: State = "finished"
     reason: str = ""
     traceback: str = ""
     seconds: float = 0.0
-    warnings: list[str] = field(default_factory=list)
-    parts: list[pd.DataFrame] = field(default_factory=list)
+    scores: list[Scored] = field(default_factory=list)
+    verdicts: list[Part] = field(default_factory=list)
+
+    @property
+    def parts(self) -> list[pd.DataFrame]:
+        """Its verdicts on each split."""
+        return [part.frame() for part in self.verdicts]
 
     @property
     def predictions(self) -> pd.DataFrame:
@@ -52,111 +55,153 @@ class Comparison:
     notes: dict[str, None] = field(default_factory=dict)
     relief: list[pd.Series] = field(default_factory=list)
     data_hash: str = ""
-    # The oracle's verdicts. It is no entrant, and is never ranked.
-    ceiling: list[pd.DataFrame] = field(default_factory=list)
+    # The oracle's scores. It is no entrant, and is never ranked.
+    ceiling: list[Scored] = field(default_factory=list)
+    # The files that users' own code read, with their digests.
+    files: dict[str, str | None] = field(default_factory=dict)
 
     @property
     def finished(self) -> list[Outcome]:
         return [outcome for outcome in self.outcomes if outcome.state == "finished"]
+
+    @property
+    def rules(self) -> Rules:
+        return Rules(self.task.context, self.task.components, self.task.splits_a_seed)
+
+    def note(self, outcome: Outcome, attempt: Attempt) -> None:
+        outcome.state, outcome.reason = attempt.state, attempt.reason
+        outcome.traceback = attempt.traceback
+        outcome.seconds += attempt.seconds
+        outcome.scores += attempt.scores
+        self.notes |= dict.fromkeys(attempt.warnings)
+        self.files |= attempt.files
 
 
 def prepare(plan: Plan, task: Task) -> Comparison:
     """Build every entrant once, so that a mistake in one stops the run before any work."""
     comparison = Comparison(plan, task, [Outcome(entrant) for entrant in plan.entrants])
     for outcome in comparison.outcomes:
-        _record(_attempt(outcome.entrant, task.context, split=None), outcome, comparison)
+        comparison.note(outcome, jobs.attempt(outcome.entrant, comparison.rules, split=None))
     return comparison
 
 
 def compare(comparison: Comparison, advance: Callable[[str], None]) -> None:
-    """Fill `comparison`. `advance` is called for each entrant on each split."""
-    digest, task = hashlib.sha256(), comparison.task
-    running = comparison.finished
-    split_notes: dict[str, None] = {}
-
-    def jobs() -> Iterator[Callable[[], Any]]:
-        for split in task.splits():
-            comparison.statuses += split.statuses
-            split_notes.update(dict.fromkeys([*split.notes, *_idle_columns(split.train.readings)]))
-            for rows in (split.train, split.test, *split.sources.values()):
-                digest.update(rows.readings.to_numpy().tobytes() + "\0".join(rows.labels).encode())
-            if len(comparison.relief) < _RELIEF_SPLITS and not task.context.periods:
-                readings = split.train.readings
-                weights = relief_weights(readings.to_numpy(), split.train.labels)
-                comparison.relief.append(pd.Series(weights, readings.columns))
-            for outcome in running:
-                yield partial(_attempt, outcome.entrant, task.context, split)
-            yield partial(_ask_oracle, split)
-
-    advance(task.name)
-    turns = [*running, None]
-    results = comparison.plan.settings.engine.results(jobs(), task.split_count * len(turns))
-    for result, outcome in zip(results, cycle(turns)):
-        if outcome is None:
-            comparison.ceiling += result
-        else:
-            advance(outcome.entrant.diagnoser)
-            _record(result, outcome, comparison)
-    comparison.notes = split_notes | comparison.notes
-    comparison.data_hash = digest.hexdigest()
+    """Fill `comparison`. `advance` is called once, and then for each entrant on each split."""
+    advance(comparison.task.name)
+    compare_all([comparison], advance)
 
 
-def _idle_columns(readings: pd.DataFrame) -> Iterator[str]:
-    """Notes on the columns that carry nothing of their own."""
-    moving = varies(readings.to_numpy())
-    if not moving.all():
-        yield f"Constant in the training rows: {listed(list(readings.columns[~moving]))}."
-    firsts: dict[bytes, str] = {}
-    for name in readings.columns[moving]:
-        first = firsts.setdefault(
-            hashlib.sha256(readings[name].to_numpy().tobytes()).digest(), name
-        )
-        if first != name:
-            yield f"{name} duplicates {first} in the training rows, and adds nothing to it."
+def compare_all(
+    comparisons: Sequence[Comparison], advance: Callable[[str], None]
+) -> dict[str, int]:
+    """Fill them all from one queue of jobs. Those that have the same rows share them.
+
+    Returns how many splits were `drawn`, and how many runs were `computed` and `cached`.
+    """
+    settings, spool = comparisons[0].plan.settings, Spool()
+    tallies = [_Tally(comparison, spool, advance) for comparison in comparisons]
+    users: dict[str, list[tuple[_Tally, int]]] = {}
+    for tally in tallies:
+        task = tally.comparison.task
+        for number in range(task.split_count):
+            key = digest(type(task).__name__, task.recipe(number))
+            users.setdefault(key, []).append((tally, number))
+    detailed, sources = tallies[:MOST_DETAILED], _LatestTask()
+
+    def data_set(key: str) -> DataSet:
+        task, number = users[key][0][0].comparison.task, users[key][0][1]
+        made = DataSet(key, partial(jobs.draw, number), partial(sources, task), task.is_simulated)
+        for tally, number in users[key]:
+            tally.ask_for(made, number, with_relief=tally in detailed)
+        return made
+
+    with closing(settings.engine.pool()) as pool:
+        counts = work_through(map(data_set, users), pool, settings.cache)
+    for tally in tallies:
+        tally.close()
+    return {name: counts[name] for name in ("drawn", "computed", "cached")}
 
 
-def _with_truth(split: Split, verdicts: pd.DataFrame) -> pd.DataFrame:
-    test, index = split.test, split.test.readings.index
-    place = index.to_frame(index=False) if index.nlevels > 1 else pd.DataFrame({"row": index})
-    key = pd.DataFrame({"seed": split.seed, "severity": test.severity})
-    return pd.concat([key, place.assign(label=test.labels), verdicts], axis=1)
+class _LatestTask:
+    """Packs a task, which may hold a large table, once for all of its splits."""
+
+    def __init__(self) -> None:
+        self._task: Task | None = None
+
+    def __call__(self, task: Task) -> Packed:
+        if task is not self._task:
+            self._task, self._packed = task, Packed.of(task)
+        return self._packed
 
 
-def _ask_oracle(split: Split) -> list[pd.DataFrame]:
-    return [_with_truth(split, pd.DataFrame({"verdict": split.oracle()}))] if split.oracle else []
+class _Tally:
+    """Takes a comparison's results in any order, and enters them in the order of the splits."""
 
+    def __init__(
+        self, comparison: Comparison, spool: Spool, advance: Callable[[str], None]
+    ) -> None:
+        self.comparison, self._spool, self._advance = comparison, spool, advance
+        self._running = comparison.finished
+        self._summaries: dict[int, SplitSummary] = {}
+        self._relief: dict[int, pd.Series] = {}
+        self._ceiling: dict[int, list[Scored]] = {}
+        self._attempts: dict[tuple[int, int], tuple[Attempt, Part]] = {}
+        # The first split on which an entrant gave up. It is spared the later ones.
+        self._last_split = [comparison.task.split_count] * len(self._running)
 
-def _record(attempt: Outcome, outcome: Outcome, comparison: Comparison) -> None:
-    outcome.parts += attempt.parts
-    outcome.seconds += attempt.seconds
-    comparison.notes |= dict.fromkeys(attempt.warnings)
-    if outcome.state == "finished":
-        outcome.state, outcome.reason = attempt.state, attempt.reason
-        outcome.traceback = attempt.traceback
+    def ask_for(self, data_set: DataSet, number: int, with_relief: bool) -> None:
+        comparison, steps, rules = self.comparison, data_set.steps, self.comparison.rules
+        data_set.receivers.append(partial(self._summaries.__setitem__, number))
+        for place, outcome in enumerate(self._running):
+            entrant = outcome.entrant
+            step = Step(
+                partial(jobs.attempt_in_worker, entrant, entrant.code, rules),
+                timeout=comparison.plan.settings.engine.timeout,
+                if_lost=partial(Attempt, "failed"),
+                is_reusable=Attempt.is_reusable,
+                is_counted=True,
+            )
+            step = steps.setdefault(entrant.key, step)
+            step.receivers.append(partial(self._receive, number, place))
+            step.wanted_if.append(partial(self._still_needs, number, place))
+        if comparison.task.has_oracle:
+            step = steps.setdefault("oracle", Step(partial(jobs.ask_oracle, rules)))
+            step.receivers.append(partial(self._ceiling.__setitem__, number))
+        if with_relief and number < _RELIEF_SPLITS and not rules.context.periods:
+            step = steps.setdefault("relief", Step(jobs.weigh_columns))
+            step.receivers.append(partial(self._relief.__setitem__, number))
 
+    def _still_needs(self, number: int, place: int) -> bool:
+        return number <= self._last_split[place]
 
-def _attempt(entrant: Entrant, context: Context, split: Split | None) -> Outcome:
-    """One entrant on one split, or only built. The others go on if it declines or breaks."""
-    outcome, start = Outcome(entrant), time.perf_counter()
-    with warnings.catch_warnings(record=True) as caught:
-        try:
-            method = build_method(entrant, context, split.seed if split else 0)
-            if split and context.periods:
-                first_row = replace(split, test=split.test[:1])
-                outcome.parts.append(
-                    _with_truth(first_row, method.suspects(split, context.healthy_label))
-                )
-            elif split:
-                outcome.parts.append(_with_truth(split, method.verdicts(split)))
-        except fdd.Declined as reason:
-            outcome.state, outcome.reason = "declined", str(reason)
-        except Exception as error:  # A user's class may raise anything.
-            # scikit-learn keeps the class of its complaint about a parameter private.
-            is_parameter = type(error).__name__ == "InvalidParameterError"
-            if is_parameter or isinstance(error, fdd.InputError | orcsim.InputError):
-                raise fdd.InputError(f"{entrant}: {error}") from None
-            outcome.state, outcome.reason = "failed", f"{type(error).__name__}: {error}"
-            outcome.traceback = traceback.format_exc()
-    outcome.seconds = time.perf_counter() - start
-    outcome.warnings = [f"{entrant} warned: {w.message!s:.200}" for w in caught]
-    return outcome
+    def _receive(self, number: int, place: int, attempt: Attempt) -> None:
+        self._advance(self._running[place].entrant.diagnoser)
+        part = self._spool.add(attempt.verdicts)
+        self._attempts[number, place] = replace(attempt, verdicts=b""), part
+        if attempt.state != "finished":
+            self._last_split[place] = min(self._last_split[place], number)
+
+    def close(self) -> None:
+        comparison, rules = self.comparison, self.comparison.rules
+        summaries = [summary for _, summary in sorted(self._summaries.items())]
+        comparison.statuses = sum((summary.statuses for summary in summaries), Counter())
+        notes = dict.fromkeys(note for summary in summaries for note in summary.notes)
+        comparison.notes = notes | comparison.notes
+        comparison.data_hash = digest([summary.data_hash for summary in summaries])
+        comparison.relief = [self._relief[number] for number in sorted(self._relief)]
+        comparison.ceiling = [row for _, rows in sorted(self._ceiling.items()) for row in rows]
+        for (number, place), (attempt, part) in sorted(self._attempts.items()):
+            if self._still_needs(number, place):
+                comparison.note(self._running[place], attempt)
+                self._running[place].verdicts += [part] if part.size else []
+        for place, outcome in enumerate(self._running):
+            if outcome.state == "finished" and rules.splits_a_seed > 1:
+                outcome.scores = list(self._pooled_scores(place, rules))
+            outcome.scores.sort(key=Scored.order)
+
+    def _pooled_scores(self, place: int, rules: Rules) -> Iterator[Scored]:
+        """A seed's test rows are scored together, which no worker could do."""
+        for first in range(0, self.comparison.task.split_count, rules.splits_a_seed):
+            parts = [self._attempts[first + n, place][1] for n in range(rules.splits_a_seed)]
+            frames = [part.frame() for part in parts if part.size]
+            yield from score_batches(pd.concat(frames, ignore_index=True), rules)

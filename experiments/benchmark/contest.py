@@ -103,7 +103,7 @@ def build_method(entrant: Entrant, context: Context, seed: int) -> Method:
         raise Declined(_LACKING["plant_model"])
     for node in (entrant.diagnoser_node, *entrant.feature_nodes):
         insisted = [name for name, p in parameters(node).items() if p.default is p.empty]
-        for need in [*as_list(node.get("_requires_", [])), *(_LACKING.keys() & insisted)]:
+        for need in [*as_list(node.get("_requires_", [])), *sorted(_LACKING.keys() & insisted)]:
             if need not in _LACKING:
                 raise unknown_name("requirement", need, _LACKING)
             if known.get(need, True) in (None, [], False) and need not in node:

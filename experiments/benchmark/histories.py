@@ -1,18 +1,17 @@
 """Unlabelled histories: each has a regular period and a later one, and gets one verdict."""
 
 from collections import Counter
-from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from experiments.benchmark.plant_model import SimulatedReadings
-from experiments.benchmark.task import Context, Rows, Split, in_time_order
+from experiments.benchmark.task import Context, Rows, Split, Task, in_time_order
 from experiments.config.settings import HistoryTask, Settings
 from experiments.wording import listed, percent
 from fdd.causal import pipeline
 from orcsim import InputError
-from orcsim.datasets.campaign import HEALTHY, Campaign, generator
+from orcsim.datasets.campaign import HEALTHY, generator
 from orcsim.datasets.conditions import Conditions
 from orcsim.datasets.history import History
 from orcsim.datasets.timeline import Episode
@@ -21,7 +20,7 @@ from orcsim.faults import check_fault, component_of, faults_of
 _OUTLIER_FENCE, _OUTLIER_WINDOW, _LEAST_ROWS = 5, 49, 20
 
 
-class Histories:
+class Histories(Task):
     """For each seed, a history for each fault and severity, and a healthy one for each severity."""
 
     def __init__(self, name: str, settings: Settings, spec: HistoryTask) -> None:
@@ -29,7 +28,8 @@ class Histories:
         faults = [check_fault(fault, plant) for fault in spec.faults or faults_of(plant)]
         self._cases = [(label, s) for s in spec.severities for label in (HEALTHY, *faults)]
         self._seeds = settings.replicates(spec.seeds)
-        self.split_count = len(self._seeds) * len(self._cases)
+        self.splits_a_seed = len(self._cases)
+        self.split_count = len(self._seeds) * self.splits_a_seed
         self.components = plant.sensors | {fault: component_of(fault, plant) for fault in faults}
         model, conditions = (
             SimulatedReadings(plant, settings.properties),
@@ -50,17 +50,18 @@ class Histories:
             "history raises none."
         )
 
-    def splits(self) -> Iterator[Split]:
-        for seed in self._seeds:
-            for label, severity in self._cases:
-                yield self._split(seed, label, severity)
+    def recipe(self, number: int) -> object:
+        return self._settings.simulator, self._spec.of_rows, self._history(number)
 
-    def _split(self, seed: int, label: str, severity: float) -> Split:
+    def _history(self, number: int) -> tuple[int, str, float]:
+        seed, case = divmod(number, len(self._cases))
+        return self._seeds[seed], *self._cases[case]
+
+    def split(self, number: int) -> Split:
+        seed, label, severity = self._history(number)
         settings, spec = self._settings, self._spec
         own_seed = int(generator(seed, "history", label, severity).integers(2**32))
-        campaign = Campaign(
-            settings.plant, settings.instruments, Conditions(), own_seed, settings.properties
-        )
+        campaign = settings.campaign(own_seed, Conditions())
         faults = (
             () if label == HEALTHY else (Episode(fault=label, severity=severity, start=spec.onset),)
         )

@@ -1,21 +1,21 @@
 """A task whose rows come from a user's table: folds, or the user's own split."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from experiments.benchmark.blend import Blend
 from experiments.benchmark.labelled_table import TableRequest, read_labelled
-from experiments.benchmark.task import Split
+from experiments.benchmark.task import Split, Task
 from experiments.config.settings import Settings, TableTask
+from experiments.jobs.fingerprint import digest
 from experiments.wording import listed
 from fdd import InputError
 from fdd.columns import Index, Labels
 from fdd.folds import smallest_class, stratified_folds
 
 
-class Measurements:
+class Measurements(Task):
     """Every row is tested once for each seed, by diagnosers that never saw it or its group."""
 
     def __init__(self, request: TableRequest, settings: Settings, spec: TableTask) -> None:
@@ -37,31 +37,37 @@ class Measurements:
             self._check_classes(request)
             by = f" that keep each '{request.group}' together" if request.group else ""
             how = f"{spec.folds} folds{by}, drawn afresh for each seed"
-        self.split_count = len(self._seeds) * (1 if self._given else spec.folds)
+        self.splits_a_seed, self.is_simulated = 1 if self._given else spec.folds, bool(self._blend)
+        self.split_count = len(self._seeds) * self.splits_a_seed
+        self.table_hash = digest(table.rows, table.split, table.context)
+        self._settings = spec.of_rows, self._blend and settings.simulator
         rows, columns = self.rows.readings.shape
         self.description = (
             f"{request.path.name}: {rows} rows, {columns} columns of readings, "
             f"{len(set(self.rows.labels))} classes. {how}."
         )
 
-    def splits(self) -> Iterator[Split]:
-        rows = self.rows
-        for seed in self._seeds:
-            folds = (
-                [self._given]
-                if self._given
-                else stratified_folds(rows.labels, rows.groups, self._folds, seed % 2**32)
-            )
-            for train, test in folds:
-                known = rows[train].filled_from(rows[train])
-                sources = {"measured": known}
-                if self._blend:
-                    sources["simulated"] = self._blend.simulate(known, seed, self.context)
-                    sources["blended"] = known + sources["simulated"]
-                default, tested = sources.get("blended", known), rows[test].filled_from(rows[train])
-                yield Split(
-                    seed, default, tested, notes=self._notes, sources=sources if self._blend else {}
-                )
+    def recipe(self, number: int) -> object:
+        seed, fold = divmod(number, self.splits_a_seed)
+        return self.table_hash, self._notes, self._settings, self._seeds[seed], fold
+
+    def split(self, number: int) -> Split:
+        replicate, fold = divmod(number, self.splits_a_seed)
+        rows, seed = self.rows, self._seeds[replicate]
+        folds = (
+            [self._given]
+            if self._given
+            else stratified_folds(rows.labels, rows.groups, self._folds, seed % 2**32)
+        )
+        # Very uneven groups can leave a fold with nothing to test.
+        train, test = folds[fold] if fold < len(folds) else (folds[0][0], folds[0][1][:0])
+        known = rows[train].filled_from(rows[train])
+        sources = {}
+        if self._blend:
+            simulated = self._blend.simulate(known, seed, self.context)
+            sources = {"measured": known, "simulated": simulated, "blended": known + simulated}
+        default, tested = sources.get("blended", known), rows[test].filled_from(rows[train])
+        return Split(seed, default, tested, notes=self._notes, sources=sources)
 
     def _check_classes(self, request: TableRequest) -> None:
         label, count = smallest_class(self.rows.labels, self.rows.groups)

@@ -1,20 +1,17 @@
-"""From verdicts to the tidy table of scores, and from that to the leaderboard."""
+"""The tidy table of scores, and from that the leaderboard."""
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from statistics import fmean
 
 import pandas as pd
 
 from experiments.benchmark.comparison import Comparison, Outcome
-from experiments.benchmark.contest import SUSPECTS
-from experiments.benchmark.task import Task
+from experiments.benchmark.scoring import RANKED_BY
 from experiments.wording import percent
-from fdd.metrics import score_in_time, score_severities, score_verdicts
-from fdd.runs import RUN
 
 ENTRANT = ["task", "variant", "diagnoser", "features"]
-RANKED_BY = "balanced_accuracy"
+COLUMNS = [*ENTRANT, "severity", "seed", "metric", "value"]
 
 
 def identity(comparison: Comparison, outcome: Outcome) -> dict[str, str]:
@@ -24,85 +21,39 @@ def identity(comparison: Comparison, outcome: Outcome) -> dict[str, str]:
     )
 
 
-def all_predictions(comparisons: Sequence[Comparison]) -> pd.DataFrame:
-    parts = [
-        outcome.predictions.assign(**identity(comparison, outcome))
-        for comparison in comparisons
-        for outcome in comparison.finished
-    ]
-    table = pd.concat(parts, ignore_index=True)
-    return table[[*ENTRANT, *table.columns.drop(ENTRANT)]]
-
-
 def tidy_scores(comparisons: Sequence[Comparison]) -> pd.DataFrame:
     """One row for each entrant, severity, seed and metric. A table's rows have no severity."""
-    records = []
-    for comparison in comparisons:
-        for outcome in comparison.finished:
-            for (severity, seed), rows in _batches(outcome.predictions):
-                key = identity(comparison, outcome) | {"severity": severity, "seed": seed}
-                scores = _scores(rows, comparison.task)
-                records += [key | {"metric": m, "value": value} for m, value in scores.items()]
-    return pd.DataFrame(records)
-
-
-def _batches(predictions: pd.DataFrame) -> Any:
-    return predictions.groupby(["severity", "seed"], dropna=False)
-
-
-def _scores(rows: pd.DataFrame, task: Task) -> dict[str, float]:
-    healthy, truth, verdicts = task.context.healthy_label, rows["label"], rows["verdict"]
-    if task.context.periods:
-        return _scores_of_suspects(rows, task)
-    scores = score_verdicts(truth, verdicts, healthy)
-    if task.components:
-        true, named = truth.replace(task.components), verdicts.replace(task.components)
-        scores["component_accuracy"] = score_verdicts(true, named)[RANKED_BY]
-    if task.context.time_order and healthy is not None:
-        scores |= score_in_time(truth, verdicts, rows[RUN], healthy)
-    if "estimate" in rows:
-        sized = rows[truth == verdicts].dropna(subset=["severity", "estimate"])
-        if len(sized):
-            scores |= score_severities(*(sized[n] for n in ("severity", "estimate", "low", "high")))
-    return scores
-
-
-def _scores_of_suspects(rows: pd.DataFrame, task: Task) -> dict[str, float]:
-    """A suspect, be it a sensor or a fault, is right if it lies in the faulty component."""
-    healthy, truth = task.context.healthy_label, rows["label"]
-    placed = rows[["verdict", *SUSPECTS]].replace(task.components)
-    right = placed.eq(truth.replace(task.components), axis=0)
-    scores = score_verdicts(truth, truth.where(right["verdict"], rows["verdict"]), healthy)
-    hits = {"first_suspect": right[SUSPECTS[0]], "first_three": right[SUSPECTS].any(axis=1)}
-    for metric, hit in hits.items():
-        by_fault = hit[truth != healthy].groupby(truth).mean()
-        scores |= {metric: by_fault.mean()} | by_fault.add_prefix(f"{metric}/").to_dict()
-    return scores
+    records = [
+        (*key, batch.severity, batch.seed, metric, value)
+        for comparison in comparisons
+        for outcome in comparison.finished
+        for key in [identity(comparison, outcome).values()]
+        for batch in outcome.scores
+        for metric, value in batch.values.items()
+    ]
+    return pd.DataFrame(records, columns=COLUMNS)
 
 
 def ceilings(comparisons: Sequence[Comparison]) -> pd.DataFrame:
     """The oracle's balanced accuracy for each variant, severity and seed, on so many rows."""
     records = [
-        (item.task.name, item.plan.variant, *key, len(rows), _scores(rows, item.task)[RANKED_BY])
+        (item.task.name, item.plan.variant, b.severity, b.seed, b.rows, b.values[RANKED_BY])
         for item in comparisons
-        for part in item.ceiling
-        for key, rows in _batches(part)
+        for b in item.ceiling
     ]
     return pd.DataFrame(records, columns=["task", "variant", "severity", "seed", "rows", RANKED_BY])
 
 
-def leaks(comparison: Comparison, scores: pd.DataFrame) -> Iterator[str]:
+def leaks(comparison: Comparison) -> Iterator[str]:
     """A warning for each entrant that is above the ceiling by more than chance allows."""
-    top = ceilings([comparison]).groupby("severity").agg({RANKED_BY: "mean", "rows": "sum"})
-    own = scores[scores["variant"] == comparison.plan.variant]
-    for (*_, name, features, severity), mean in over_seeds(own, RANKED_BY, ["severity"])[
-        "mean"
-    ].items():
-        if severity in top.index:
-            best, rows = top.loc[severity]
+    for outcome in comparison.finished:
+        for severity in sorted({batch.severity for batch in comparison.ceiling}):
+            top = [batch for batch in comparison.ceiling if batch.severity == severity]
+            best, rows = fmean(b.values[RANKED_BY] for b in top), sum(b.rows for b in top)
+            mean = fmean(b.values[RANKED_BY] for b in outcome.scores if b.severity == severity)
             if mean > best + 4 * math.sqrt(2 * best * (1 - best) / rows) + 2 / rows:
                 yield (
-                    f"{name} ({features}) beats the oracle at {percent(severity)} severity, "
+                    f"{outcome.entrant} beats the oracle at {percent(severity)} severity, "
                     "which no honest method can. Something leaks the labels to it."
                 )
 

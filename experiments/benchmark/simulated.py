@@ -1,16 +1,16 @@
 """A task whose rows come from the simulator."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
 
 from experiments.benchmark.ceiling import has_ceiling, likeliest_classes
 from experiments.benchmark.plant_model import SimulatedReadings
-from experiments.benchmark.task import Context, Rows, Split
+from experiments.benchmark.task import Context, Rows, Split, Task
 from experiments.config.settings import Sample, Settings, SimulatedTask
 from experiments.wording import listed, percent
 from fdd.columns import UNKNOWN, Labels
@@ -23,7 +23,7 @@ from orcsim.status import OPERATING
 MAX_ROWS = 50_000_000
 
 
-class Simulation:
+class Simulation(Task):
     """For each seed, training rows and fresh test rows.
 
     Where the task has a real plant, the tests are on that. Labelled rows then come from the data
@@ -41,6 +41,7 @@ class Simulation:
         }
         self._seeds = settings.replicates(spec.seeds)
         self.split_count = len(self._seeds)
+        self.has_oracle = spec.ceiling and has_ceiling(self._tested)
         per_class = sum(sample.rows * len(sample.severities) for sample in (spec.train, spec.test))
         if (rows := per_class * len(self._tested) * len(self._seeds)) > MAX_ROWS:
             raise InputError(
@@ -48,39 +49,41 @@ class Simulation:
             )
 
         model, sensors = SimulatedReadings(plant, settings.properties), list(plant.sensors)
-        calculated = [name for name in model(pd.DataFrame(index=[0])) if name not in sensors]
+        calculated = [name for name in _columns_of(model) if name not in sensors]
         conditions = list(plant.nominal_conditions)
         self.context = Context(
             sensors, conditions, HEALTHY, calculated, model, spec.faults, model.parameters
         )
         self.description = _describe_task(spec, plant.fluid)
 
-    def splits(self) -> Iterator[Split]:
-        for seed in self._seeds:
-            spec, sheet, draw = self.spec, self.settings.campaign(seed), _Drawer(self.context)
-            tested, sources = sheet, {}
-            if spec.real:
-                built = spec.real.built(sheet)
-                tested = spec.real.later(built)
-                sources["measured"] = draw(built, "real", [HEALTHY], [0], spec.real.healthy_rows)
-                # Whoever simulates a data sheet cannot know the real sensors' offsets.
-                sheet = replace(sheet, instruments=Instruments(noise=sheet.instruments.noise))
-            train, unlabelled = self._training(sheet, draw)
-            test = draw(tested, "test", self._tested, spec.test.severities, spec.test.rows)
-            if any(rows.readings.isna().any(axis=None) for rows in (train, test)):
-                draw.notes.append("Missing readings were filled with the training rows' medians.")
-                train, test, unlabelled = (
-                    rows.filled_from(train) for rows in (train, test, unlabelled)
-                )
-            if sources:
-                sources["blended"] = train[train.labels != HEALTHY] + sources["measured"]
-            test = replace(test, labels=_as_verdicts(test.labels, spec.unseen))
-            has_oracle = spec.ceiling and has_ceiling(self._tested)
-            oracle = (
-                partial(_oracle, tested, self._tested, spec.unseen, test) if has_oracle else None
+    def recipe(self, number: int) -> object:
+        return self.settings.simulator, self.spec.of_rows, self._seeds[number]
+
+    def split(self, number: int) -> Split:
+        seed = self._seeds[number]
+        spec, sheet, draw = self.spec, self.settings.campaign(seed), _Drawer(self.context)
+        tested, sources = sheet, {}
+        if spec.real:
+            built = spec.real.built(sheet)
+            tested = spec.real.later(built)
+            sources["measured"] = draw(built, "real", [HEALTHY], [0], spec.real.healthy_rows)
+            # Whoever simulates a data sheet cannot know the real sensors' offsets.
+            sheet = replace(sheet, instruments=Instruments(noise=sheet.instruments.noise))
+        train, unlabelled = self._training(sheet, draw)
+        test = draw(tested, "test", self._tested, spec.test.severities, spec.test.rows)
+        if any(rows.readings.isna().any(axis=None) for rows in (train, test)):
+            draw.notes.append("Missing readings were filled with the training rows' medians.")
+            train, test, unlabelled = (
+                rows.filled_from(train) for rows in (train, test, unlabelled)
             )
-            hidden = unlabelled.readings if len(unlabelled.labels) else None
-            yield Split(seed, train, test, draw.statuses, draw.notes, sources, hidden, oracle)
+        if sources:
+            sources["blended"] = train[train.labels != HEALTHY] + sources["measured"]
+        test = replace(test, labels=_as_verdicts(test.labels, spec.unseen))
+        oracle = (
+            partial(_oracle, tested, self._tested, spec.unseen, test) if self.has_oracle else None
+        )
+        hidden = unlabelled.readings if len(unlabelled.labels) else None
+        return Split(seed, train, test, draw.statuses, draw.notes, sources, hidden, oracle)
 
     def _training(self, campaign: Campaign, draw: "_Drawer") -> tuple[Rows, Rows]:
         """The rows that keep their labels, and the others. Each class keeps two at least."""
@@ -137,6 +140,11 @@ class _Drawer:
             )
         readings = rows[self._columns].replace([np.inf, -np.inf], np.nan)
         return Rows(readings, rows["label"].to_numpy(object), rows["severity"].to_numpy())
+
+
+@lru_cache(maxsize=64)
+def _columns_of(model: SimulatedReadings) -> list[str]:
+    return list(model(pd.DataFrame(index=[0])))
 
 
 def _as_verdicts(labels: Labels, unseen: list[str]) -> Labels:

@@ -1,9 +1,10 @@
 """What the runner asks of a task, simulated or measured."""
 
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -78,7 +79,7 @@ class Split:
     oracle: Callable[[], Labels] | None = None
 
 
-class Task(Protocol):
+class Task(ABC):
     name: str
     context: Context
     # What was trained on and tested on, in a sentence or two.
@@ -86,5 +87,18 @@ class Task(Protocol):
     split_count: int
     # The component that each faulty class, or suspect sensor, lies in, where that is known.
     components: dict[str, str]
+    # A seed's splits follow each other.
+    splits_a_seed = 1
+    is_simulated = True
+    has_oracle = False
 
-    def splits(self) -> Iterator[Split]: ...
+    @abstractmethod
+    def split(self, number: int) -> Split:
+        """It depends on no other split, so any process may make it, in any order."""
+
+    @abstractmethod
+    def recipe(self, number: int) -> object:
+        """All that decides this split and the context, and as little else as may be."""
+
+    def splits(self) -> Iterator[Split]:
+        return map(self.split, range(self.split_count))

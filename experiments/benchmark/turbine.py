@@ -1,17 +1,15 @@
 """The wind turbine as a task: one run to train on and one to test on, for each seed."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from experiments.benchmark.task import Context, Rows, Split, in_time_order
+from experiments.benchmark.task import Context, Rows, Split, Task, in_time_order
 from experiments.config.settings import Settings, TurbineTask
 from orcsim.datasets.campaign import HEALTHY, generator
 from orcsim.wind import turbine
 from orcsim.wind.residuals import with_residuals
 
 
-class WindTurbine:
+class WindTurbine(Task):
     def __init__(self, name: str, settings: Settings, spec: TurbineTask) -> None:
         self.name, self._spec, self._seeds = name, spec, settings.replicates(spec.seeds)
         self.split_count, self.components = len(self._seeds), dict[str, str]()
@@ -25,9 +23,12 @@ class WindTurbine:
             f"to train on and one to test on, at {spec.every * turbine.STEP:g} s a row."
         )
 
-    def splits(self) -> Iterator[Split]:
-        for seed in self._seeds:
-            yield Split(seed, self._run(seed, "train"), self._run(seed, "test"))
+    def recipe(self, number: int) -> object:
+        return self._spec.of_rows, self._seeds[number]
+
+    def split(self, number: int) -> Split:
+        seed = self._seeds[number]
+        return Split(seed, self._run(seed, "train"), self._run(seed, "test"))
 
     def _run(self, seed: int, scenario: str) -> Rows:
         table = turbine.simulate(scenario, generator(seed, "turbine", scenario))

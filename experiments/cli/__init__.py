@@ -1,5 +1,6 @@
 """The ``orcfdd`` command. Heavy libraries are imported only by the commands that need them."""
 
+import errno
 import pkgutil
 import sys
 from importlib import import_module
@@ -7,6 +8,11 @@ from importlib import import_module
 import typer
 
 from experiments.cli import commands
+
+_DISK_FULL = (
+    "The disk is full. Earlier results are untouched. Free some space or choose another --out, and "
+    "repeat the command: work that reached the cache is not done again."
+)
 
 app = typer.Typer(
     help="Fault detection and diagnosis for organic Rankine cycle plants.",
@@ -31,4 +37,6 @@ def main() -> None:
         if not (is_input or isinstance(error, OSError)):
             raise
         print(f"Error: {error}", file=sys.stderr)
+        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            print(_DISK_FULL, file=sys.stderr)
         sys.exit(2 if is_input else 1)

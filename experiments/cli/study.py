@@ -7,20 +7,18 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 from typer import Exit
 
-from experiments.benchmark.comparison import compare, prepare
+from experiments.benchmark.comparison import compare_all, prepare
 from experiments.benchmark.histories import Histories
 from experiments.benchmark.labelled_table import TableRequest
 from experiments.benchmark.measured import Measurements
-from experiments.benchmark.records import FILES, as_run, write_study
-from experiments.benchmark.scores import ceilings, leaderboard, tidy_scores
+from experiments.benchmark.records import FILES, Study, recall, remember, study_key, write_study
+from experiments.benchmark.scores import tidy_scores
 from experiments.benchmark.simulated import Simulation
 from experiments.benchmark.task import Task
-from experiments.benchmark.turbine import WindTurbine
 from experiments.cli.terminal import finish, print_json, progress, say
 from experiments.config.plan import Plan
 from experiments.config.settings import HistoryTask, TableTask, TurbineTask
 from experiments.files import check_folder, default_folder, holds_results
-from experiments.report.study import cautions, study_page
 from orcsim import InputError
 
 
@@ -33,6 +31,8 @@ def _task(plan: Plan, request: TableRequest | None) -> Task:
     if request is not None:
         raise InputError(f"task={plan.task} simulates its own rows. Leave it out, or --data.")
     if isinstance(spec, TurbineTask):
+        from experiments.benchmark.turbine import WindTurbine  # Its libraries are slow to load.
+
         return WindTurbine(plan.task, plan.settings, spec)
     if isinstance(spec, HistoryTask):
         return Histories(plan.task, plan.settings, spec)
@@ -42,36 +42,62 @@ def _task(plan: Plan, request: TableRequest | None) -> Task:
 def run_study(
     plans: Sequence[Plan], request: TableRequest | None, out: Path | None, as_json: bool
 ) -> None:
-    out = out or default_folder("run")
+    out, settings = out or default_folder("run"), plans[0].settings
     check_folder(out, FILES, [request.path if request else None, *plans[0].sources])
-    comparisons = [prepare(plan, _task(plan, request)) for plan in plans]
-    steps = sum(1 + item.task.split_count * len(item.finished) for item in comparisons)
-    with progress(steps) as advance, threadpool_limits(1):
-        for comparison in comparisons:
-            compare(comparison, advance)
+    try:
+        # More threads would change the last digits of the fluid tables, which workers inherit.
+        with threadpool_limits(1):
+            study, out = _recalled_or_run(plans, request, out)
+    except KeyboardInterrupt:
+        resume = " Finished work is kept, and the same command resumes." * settings.cache.enabled
+        say(f"Interrupted.{resume}")
+        raise Exit(130) from None
+
+    for name, reason in study.content["failed"].items():
+        say(f"Error: {name} failed. {reason}")
+    runs = study.runs_in(out)
+    content = study.content | finish(study.page, out, as_json, settings.tracking.destination, runs)
+    if as_json:
+        print_json(content)
+    if study.content["failed"]:
+        raise Exit(1)
+
+
+def _recalled_or_run(
+    plans: Sequence[Plan], request: TableRequest | None, out: Path
+) -> tuple[Study, Path]:
+    cache, command = plans[0].settings.cache, ["orcfdd", *sys.argv[1:]]
+    tables = [_task(plan, request) for plan in plans] if request else []
+    key = study_key(plans, tables)
+    if study := recall(cache, key, out, command):
+        say("This study was finished before, and comes from the cache.")
+        return study, out
+
+    from experiments.report.study import cautions, study_page  # Likewise slow.
+
+    tasks = tables or [_task(plan, None) for plan in plans]
+    comparisons = [prepare(plan, task) for plan, task in zip(plans, tasks, strict=True)]
+    for plan in plans:
+        plan.remember()
+    with progress(sum(item.task.split_count * len(item.finished) for item in comparisons)) as step:
+        work = compare_all(comparisons, step)
+    if work["cached"]:
+        say(f"{work['cached']} of {work['cached'] + work['computed']} runs came from the cache.")
 
     outcomes = [outcome for comparison in comparisons for outcome in comparison.outcomes]
-    failures = [outcome for outcome in outcomes if outcome.state == "failed"]
-    if failures and holds_results(out):
+    if not any(comparison.finished for comparison in comparisons):
+        say("\n".join(f"Error: {o.entrant} {o.state}. {o.reason}" for o in outcomes))
+        raise Exit(1)
+    failed = any(outcome.state == "failed" for outcome in outcomes)
+    if failed and holds_results(out):
         say(f"A diagnoser failed, so the earlier results in {out} stay as they are.")
         out /= default_folder("incomplete").name
     scores = tidy_scores(comparisons)
     page = study_page(comparisons, scores)
-    write_study(out, comparisons, scores, page, ["orcfdd", *sys.argv[1:]])
-
-    content = {
-        "leaderboard": leaderboard(scores).reset_index().to_dict("records"),
-        "declined": {o.entrant.diagnoser: o.reason for o in outcomes if o.state == "declined"},
-        "failed": {outcome.entrant.diagnoser: outcome.reason for outcome in failures},
-        "notes": list(
-            dict.fromkeys(line for item in comparisons for line in cautions(item, scores))
-        ),
-        "ceiling": ceilings(comparisons).to_dict("records"),
-    }
-    runs = [as_run(comparison, scores, out) for comparison in comparisons]
-    content |= finish(page, out, as_json, plans[0].settings.tracking.destination, runs)
-    if as_json:
-        print_json(content)
-    if failures:
-        say(f"Error: {failures[0].entrant.diagnoser} failed. {failures[0].reason}")
-        raise Exit(1)
+    study = Study.of(comparisons, scores, page, {"notes": cautions(comparisons), "work": work})
+    with write_study(out, comparisons, scores, page, {"command": command} | study.config) as folder:
+        if not failed:
+            remember(cache, key, study, folder)
+    if cache.enabled:
+        cache.trim()
+    return study, out

@@ -2,10 +2,13 @@
 
 import json
 import math
+import shlex
 import sys
 import time
+import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +20,7 @@ from rich.text import Text
 from typer import Exit
 
 from experiments.report.page import Grid, Notes, Page
+from experiments.saved_runs import save_runs
 from experiments.tracking import Run, TrackingError, log_runs
 
 _SECONDS_BETWEEN_LINES = 5
@@ -105,12 +109,16 @@ def finish(
     if not quiet:
         print_summary(page)
         print(f"\nReport: {out / 'report.html'}", flush=True)
+    runs = [replace(run, key=run.key or uuid.uuid4().hex) for run in runs]
+    is_saved = bool(runs) and save_runs(out, experiment, runs)
     run_ids = []
     if experiment is not None:
         say("Logging to MLflow; 'orcfdd ui' shows the runs.")
+        cure = shlex.join(["orcfdd", "track", str(out)]) if is_saved else "the same command"
         try:
             run_ids = log_runs(experiment, runs)
-        except TrackingError as error:
-            say(f"Error: {error} The results in {out} are whole.")
-            raise Exit(1) from None
+        except (TrackingError, KeyboardInterrupt) as error:
+            say(f"Error: {error}" if str(error) else "Interrupted.")
+            say(f"The results in {out} are whole. Log them later with: {cure}")
+            raise Exit(1 if isinstance(error, TrackingError) else 130) from None
     return {"answer": page.answer, "out": out, "mlflow_runs": run_ids}

@@ -46,6 +46,7 @@ class Library:
             _make_importable(folder)
         self._folders = [*own, CONF_DIR]
         self._options: dict[tuple[str, str], dict[str, Any]] = {}
+        self._roots: dict[tuple[str, ...], dict[str, Any]] = {}
         ConfigStore.instance().store(_ROOT, OmegaConf.load(CONF_DIR / "config.yaml"))
         ConfigStore.instance().store(_EMPTY, {})
 
@@ -54,7 +55,9 @@ class Library:
         named = {group: name for group, name in choices.items() if not is_file_name(name)}
         overrides = [f"{group}={self._checked(group, name)}" for group, name in named.items()]
         files = {g: self.option(g, name) for g, name in choices.items() if g not in named}
-        return self._compose(_ROOT, overrides) | files
+        if (key := tuple(overrides)) not in self._roots:
+            self._roots[key] = self._compose(_ROOT, overrides)
+        return self._roots[key] | files
 
     def option(self, group: str, name: str) -> dict[str, Any]:
         """One option of one group, by its name or its file."""
@@ -64,12 +67,22 @@ class Library:
                 _make_importable(path.resolve().parent)
                 content = read_yaml(path)
             else:
-                composed = self._compose(_EMPTY, [f"+{group}={self._checked(group, name)}"])
-                content = composed.get(group, composed)
+                content = self._named_option(group, name)
                 for folder in self._folders[:-1]:
                     _make_importable(folder / group)
             self._options[group, name] = content
         return self._options[group, name]
+
+    def _named_option(self, group: str, name: str) -> dict[str, Any]:
+        override = f"+{group}={self._checked(group, name)}"
+        paths = [folder / group / f"{name}.yaml" for folder in self._folders]
+        # Composing takes a tenth of a second, and does nothing to most of our own files.
+        if next(filter(Path.exists, paths)) == paths[-1]:
+            text = paths[-1].read_text("utf-8")
+            if "defaults" not in text and "@package" not in text:
+                return dict(OmegaConf.to_container(OmegaConf.create(text)))  # type: ignore[arg-type]
+        composed = self._compose(_EMPTY, [override])
+        return dict(composed.get(group, composed))
 
     def _checked(self, group: str, name: str) -> str:
         known = {path.stem for folder in self._folders for path in folder.glob(f"{group}/*.yaml")}

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +13,17 @@ from omegaconf.errors import OmegaConfBaseException
 from experiments.config.library import Library, is_file_name
 from experiments.config.overrides import Override, combinations, parse_overrides
 from experiments.config.settings import Settings, as_list
-from experiments.config.targets import OWN_KEYS, parameters
+from experiments.config.targets import OWN_KEYS, parameters, targets_in
+from experiments.jobs.cache import Cache
+from experiments.jobs.fingerprint import digest
+from experiments.jobs.own_code import OwnCode, own_code
 from orcsim.errors import InputError, unknown_name
 
 BASELINE = "majority"
 _GROUPS = ("plant", "instruments", "task", "dataset", "engine", "paper")
 # A sweep of these widens one comparison. A sweep of any other key makes several.
 _POOLED = ("seed", "task.test.severities")
+_OF_THE_STUDY = ("engine", "cache", "tracking")
 _SECTIONS = {"diagnoser": "diagnosers", "features": "feature_sets"}
 
 
@@ -34,6 +39,15 @@ class Entrant:
     def __str__(self) -> str:
         return f"{self.diagnoser} ({self.features})"
 
+    @cached_property
+    def code(self) -> OwnCode:
+        """The user's own code that it runs, as that was when first asked for."""
+        return own_code(targets_in([self.diagnoser_node, *self.feature_nodes]))
+
+    @cached_property
+    def key(self) -> str:
+        return digest(self, self.code.key)
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -46,6 +60,15 @@ class Plan:
     config: dict[str, Any]
     # The user's own files that it was composed from.
     sources: list[Path]
+
+    def remember(self) -> None:
+        """Spare the next command the validation, for which CoolProp takes seconds to load."""
+        if self.settings.engine.kind == "local":  # Dask's presence is to be checked each time.
+            self.settings.cache.put(_settings_key(self.config), self.settings)
+
+
+def _settings_key(config: Mapping[str, Any]) -> str:
+    return digest("settings", {key: config[key] for key in Settings.model_fields if key in config})
 
 
 def _name(choice: object) -> str:
@@ -75,6 +98,9 @@ def make_plans(
     unions = [[str(name) for name in as_list(value)] for value in by_key.pop("features", ())]
     if "features.columns" in by_key and not unions:
         unions = [["custom"]]
+    for key in (key for key, values in by_key.items() if len(values) > 1):
+        if key.split(".")[0] in _OF_THE_STUDY:
+            raise InputError(f"{key} changes no result, and cannot be swept. Give it one value.")
     for key in _POOLED:
         if len(by_key.get(key, ())) > 1:
             by_key[key] = ([item for value in by_key[key] for item in as_list(value)],)
@@ -85,6 +111,10 @@ def make_plans(
         for further in combinations(_own_sweep(library, chosen)):
             variant = " ".join(f"{item.key}={item.values[0]}" for item in swept + further)
             plans[variant] = _plan(library, chosen + further, diagnosers, unions, variant)
+    # Like entrants become one object, so that their code is looked up once.
+    alike: dict[str, Entrant] = {}
+    for plan in plans.values():
+        plan.entrants[:] = [alike.setdefault(digest(item), item) for item in plan.entrants]
     return list(plans.values())
 
 
@@ -117,7 +147,8 @@ def _plan(
         if (head := item.key.split(".")[0]) not in Settings.model_fields:
             raise unknown_name("key", head, [*Settings.model_fields, *_SECTIONS])
     config = apply_overrides(library.root(choices), rest)
-    settings = Settings.parse(config)
+    cache = Cache.parse(config.get("cache", {}), "cache")
+    settings = cache.get(_settings_key(config)) or Settings.parse(config)
 
     names = list(dict.fromkeys([*(diagnosers or settings.task.diagnosers), BASELINE]))
     config["diagnosers"] = _load(library, "diagnoser", names, own)

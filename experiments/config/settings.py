@@ -4,7 +4,9 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from experiments.engine import LocalEngine
+from experiments.engine import DaskEngine, LocalEngine
+from experiments.jobs.cache import Cache
+from experiments.tracking import EXPERIMENT
 from orcsim import Plant
 from orcsim.datasets.as_built import AsBuilt
 from orcsim.datasets.campaign import Campaign
@@ -53,6 +55,11 @@ class _Task(Spec):
     seeds: Count = 5
     diagnosers: Several[str] = Field(default=["svm", "hybrid"])
     sweep: dict[str, Several[Any]] = Field(default={})
+
+    @property
+    def of_rows(self) -> dict[str, Any]:
+        """The keys that decide a seed's rows."""
+        return {key: value for key, value in self if key not in _Task.model_fields}
 
 
 class SimulatedTask(_Task):
@@ -115,7 +122,7 @@ class CampaignDataset(Spec):
 
 class Tracking(Spec):
     enabled: bool = True
-    experiment: Annotated[str, BeforeValidator(str)] = Field(default="orcfdd", min_length=1)
+    experiment: Annotated[str, BeforeValidator(str)] = Field(default=EXPERIMENT, min_length=1)
 
     @property
     def destination(self) -> str | None:
@@ -134,7 +141,8 @@ class Settings(Spec):
         by_kind(SimulatedTask, TableTask, TurbineTask, HistoryTask),
     ]
     dataset: Annotated[CampaignDataset | Timeline, by_kind(CampaignDataset, Timeline)]
-    engine: LocalEngine
+    engine: Annotated[LocalEngine | DaskEngine, by_kind(LocalEngine, DaskEngine)]
+    cache: Cache = Cache()
     tracking: Tracking
     # Each paper validates its own keys.
     paper: dict[str, Any] | None = None
@@ -147,8 +155,13 @@ class Settings(Spec):
             )
         return self.task
 
-    def campaign(self, seed: int) -> Campaign:
-        conditions = self.simulated_task.conditions
+    @property
+    def simulator(self) -> tuple[Plant, Instruments, Properties]:
+        return self.plant, self.instruments, self.properties
+
+    def campaign(self, seed: int, conditions: Conditions | None = None) -> Campaign:
+        """With the task's conditions, unless others are given."""
+        conditions = conditions or self.simulated_task.conditions
         return Campaign(self.plant, self.instruments, conditions, seed, self.properties)
 
     def replicates(self, count: int) -> list[int]:

@@ -3,7 +3,7 @@
 import inspect
 import logging
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +23,7 @@ def parameters(node: Mapping[str, Any]) -> Mapping[str, inspect.Parameter]:
     """The arguments of a node's target."""
     if "_target_" not in node:
         raise InputError("It has no _target_. Add a line like '_target_: my_module.MyClass'.")
-    if str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
+    _search_working_folder()
     try:
         return inspect.signature(get_object(str(node["_target_"]))).parameters
     except (ImportError, ValueError, TypeError) as error:
@@ -32,6 +31,23 @@ def parameters(node: Mapping[str, Any]) -> Mapping[str, inspect.Parameter]:
             f"Cannot import {node['_target_']}: {error.__cause__ or error}. Check the name, and "
             "keep its Python file beside the YAML file or in the --config-dir."
         ) from None
+
+
+def targets_in(node: Any) -> Iterator[str]:
+    """Every ``_target_``, however deep."""
+    if isinstance(node, Mapping):
+        if "_target_" in node:
+            _search_working_folder()
+            yield str(node["_target_"])
+        node = list(node.values())
+    if isinstance(node, list | tuple):
+        for item in node:
+            yield from targets_in(item)
+
+
+def _search_working_folder() -> None:
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
 
 
 def build(node: Any, known: Mapping[str, Any]) -> Any:

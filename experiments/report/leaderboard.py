@@ -1,11 +1,9 @@
 """The answer of a study: who won, and by how much."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
-from experiments.benchmark.scores import ENTRANT, RANKED_BY, leaderboard, over_seeds
+from experiments.benchmark.scores import RANKED_BY, leaderboard, over_seeds
 from experiments.config.plan import BASELINE
 from experiments.report.page import Cell, Grid
 from experiments.wording import listed, percent
@@ -18,23 +16,20 @@ def spread_cell(mean: float, sd: float = np.nan, shade: float = 0.0) -> Cell:
     return Cell(f"{100 * mean:.1f}", "" if np.isnan(sd) else f"± {100 * sd:.1f}", shade)
 
 
-def severity_cells(
-    scores: pd.DataFrame, key: Sequence[str], severities: Sequence[float]
-) -> list[Cell]:
-    own = scores[(scores[ENTRANT] == list(key)).all(axis=1)]
-    curve = over_seeds(own, RANKED_BY, ["severity"]).droplevel(ENTRANT).reindex(severities)
-    return [spread_cell(row["mean"], row["std"], row["mean"] ** 4) for _, row in curve.iterrows()]
-
-
 def leaderboard_grid(scores: pd.DataFrame) -> Grid:
     board = leaderboard(scores)
     severities = sorted(scores["severity"].dropna().unique())
     swept = (scores["variant"] != "").any()
+    curves = over_seeds(scores, RANKED_BY, ["severity"])
+    by_severity = {
+        key: spread_cell(mean, sd, mean**4)
+        for key, mean, sd in curves[["mean", "std"]].itertuples()
+    }
     rows = [
         [
             *key[1 if swept else 2 :],
             spread_cell(row[RANKED_BY], row[f"{RANKED_BY}_sd"]),
-            *severity_cells(scores, key, severities),
+            *(by_severity.get((*key, severity), spread_cell(np.nan)) for severity in severities),
             spread_cell(row["false_alarm_rate"]),
         ]
         for key, row in board.iterrows()

@@ -1,11 +1,12 @@
 """The report of ``orcfdd run``."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from experiments.benchmark.comparison import Comparison, Outcome
+from experiments.benchmark.comparison import MOST_DETAILED, Comparison, Outcome
 from experiments.benchmark.measured import Measurements
 from experiments.benchmark.scores import (
     RANKED_BY,
@@ -31,9 +32,6 @@ from experiments.report.plant import cycle_diagram
 from orcsim import InputError
 from orcsim.status import FAILED, STATUSES
 
-# A sweep's page gives the details of this many variants, and the leaderboard of all.
-_MOST_DETAILED = 12
-
 
 def study_page(comparisons: Sequence[Comparison], scores: pd.DataFrame) -> Page:
     descriptions = dict.fromkeys(comparison.task.description for comparison in comparisons)
@@ -41,14 +39,12 @@ def study_page(comparisons: Sequence[Comparison], scores: pd.DataFrame) -> Page:
     if all(comparison.task.context.periods for comparison in comparisons):
         summary.append(suspects_grid(scores))
     summary += list(descriptions)[: len(descriptions) == 1]
-    summary.append(
-        Notes(list(dict.fromkeys(line for c in comparisons for line in cautions(c, scores))))
-    )
-    if len(comparisons) > _MOST_DETAILED:
-        summary.append(f"Details follow for the first {_MOST_DETAILED} variants.")
+    summary.append(Notes(cautions(comparisons)))
+    if len(comparisons) > MOST_DETAILED:
+        summary.append(f"Details follow for the first {MOST_DETAILED} variants.")
     sections = [
         Section(f"{title}: {comparison.plan.variant}".removesuffix(": "), blocks)
-        for comparison in comparisons[:_MOST_DETAILED]
+        for comparison in comparisons[:MOST_DETAILED]
         for title, blocks in _details(
             comparison, scores[scores["variant"] == comparison.plan.variant]
         )
@@ -59,12 +55,16 @@ def study_page(comparisons: Sequence[Comparison], scores: pd.DataFrame) -> Page:
     return Page(f"Diagnosers compared on {tasks}", answer(scores), summary, sections)
 
 
-def cautions(comparison: Comparison, scores: pd.DataFrame) -> Iterator[str]:
+def cautions(comparisons: Sequence[Comparison]) -> list[str]:
     """What a reader must know before trusting the leaderboard."""
+    return list(dict.fromkeys(line for item in comparisons for line in _cautions(item)))
+
+
+def _cautions(comparison: Comparison) -> Iterator[str]:
     for outcome in comparison.outcomes:
         if outcome.state != "finished":
             yield f"{outcome.entrant} {outcome.state}. {outcome.reason}"
-    yield from leaks(comparison, scores)
+    yield from leaks(comparison)
     unsolved = {status: n for status, n in comparison.statuses.items() if status in FAILED}
     if unsolved:
         reasons = ", ".join(f"{status}: {count}" for status, count in unsolved.items())
@@ -76,6 +76,8 @@ def cautions(comparison: Comparison, scores: pd.DataFrame) -> Iterator[str]:
 
 
 def _details(comparison: Comparison, scores: pd.DataFrame) -> Iterator[tuple[str, list[Block]]]:
+    if not comparison.finished:
+        return
     task, ranking = comparison.task, list(leaderboard(scores).index)
     if task.context.periods:
         yield "False alarms and missed faults", [alarm_grid(scores, ranking)]
@@ -137,8 +139,9 @@ def _first_suspects(comparison: Comparison) -> Grid:
 
 
 def _confusion(outcome: Outcome, comparison: Comparison) -> Grid:
-    predictions, healthy = outcome.predictions, comparison.task.context.healthy_label
-    shares = pd.crosstab(predictions["label"], predictions["verdict"], normalize="index")
+    healthy = comparison.task.context.healthy_label
+    counts = pd.Series(sum((part.confusion() for part in outcome.verdicts), Counter()))
+    shares = (counts / counts.groupby(level=0).transform("sum")).unstack(fill_value=0.0)
     classes = sorted(shares.index, key=lambda label: (label != healthy, label))
     verdicts = classes + [label for label in shares.columns if label not in classes][:10]
     shares = shares.reindex(index=classes, columns=verdicts, fill_value=0.0)

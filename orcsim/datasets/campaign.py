@@ -69,7 +69,7 @@ class Campaign:
         drawn = [self.conditions.draw(nominal, rows, rng) if at is None else at for rng in streams]
         label = np.repeat(labels, rows)
         faults: dict[str, Array] = {}
-        for name in set(labels) - {HEALTHY}:
+        for name in sorted(set(labels) - {HEALTHY}):
             for part in parts_of(name):
                 growth = (
                     np.tile(np.linspace(0, 1, rows + 1)[1:], len(labels)) if drifts(part) else 1

@@ -1,6 +1,7 @@
 """A history: readings through time as a plant's historian would keep them, and the truth apart."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -48,30 +49,38 @@ class History:
         return -(-self._timeline.rows // BLOCK)
 
     def __iter__(self) -> Iterator[Block]:
-        campaign, timeline, plant = self._campaign, self._timeline, self._plant
-        rng = generator(campaign.seed, "weather")
-        series = ConditionSeries(timeline.weather, plant, timeline.step, rng)
+        return (job() for job in self.jobs())
+
+    def jobs(self) -> Iterator[Callable[[], Block]]:
+        """A call for each block, for any process. What carries over is worked out here."""
+        timeline, rng = self._timeline, generator(self._campaign.seed, "weather")
+        series = ConditionSeries(timeline.weather, self._plant, timeline.step, rng)
         held: dict[str, float] = {}
         for first in range(0, timeline.rows, BLOCK):
-            seconds = timeline.step * np.arange(
-                first, min(first + BLOCK, timeline.rows), dtype=float
-            )
-            times, severities = timeline.times(seconds), timeline.severities(seconds)
-            conditions = series(times)
-            frozen = self._frozen(conditions, severities, held)
-            changes = changes_by(severities, plant, frozen)
-            points = solve_changed(plant, conditions, changes, campaign.properties)
-            values, state = self._with_shutdowns(points, seconds)
+            rows = np.arange(first, min(first + BLOCK, timeline.rows), dtype=float)
+            seconds = timeline.step * rows
+            conditions = series(timeline.times(seconds))
+            frozen = self._frozen(conditions, timeline.severities(seconds), held)
+            yield partial(self._block, first, seconds, conditions, frozen)
 
-            rng = generator(campaign.seed, "history", first)
-            readings = campaign.instruments.read(values, campaign.offsets, rng)
-            readings, spiked = self._with_outliers(readings, rng)
-            readings = misreading(severities, plant, frozen).applied_to(readings, rng)
-            readings.insert(0, "time", times)
-            words = {"status": state, "label": _labels(severities, len(times)), "outlier": spiked}
-            truth = pd.DataFrame({"time": times} | words | severities)
-            kept = ~self._gaps.cover(seconds)
-            yield Block(readings[kept], truth[kept], lasting_notices(points))
+    def _block(
+        self, first: int, seconds: Array, conditions: pd.DataFrame, frozen: dict[str, Array]
+    ) -> Block:
+        campaign, timeline, plant = self._campaign, self._timeline, self._plant
+        times, severities = timeline.times(seconds), timeline.severities(seconds)
+        changes = changes_by(severities, plant, frozen)
+        points = solve_changed(plant, conditions, changes, campaign.properties)
+        values, state = self._with_shutdowns(points, seconds)
+
+        rng = generator(campaign.seed, "history", first)
+        readings = campaign.instruments.read(values, campaign.offsets, rng)
+        readings, spiked = self._with_outliers(readings, rng)
+        readings = misreading(severities, plant, frozen).applied_to(readings, rng)
+        readings.insert(0, "time", times)
+        words = {"status": state, "label": _labels(severities, len(times)), "outlier": spiked}
+        truth = pd.DataFrame({"time": times} | words | severities)
+        kept = ~self._gaps.cover(seconds)
+        return Block(readings[kept], truth[kept], lasting_notices(points))
 
     def _frozen(
         self, conditions: pd.DataFrame, severities: dict[str, Array], held: dict[str, float]

@@ -5,7 +5,6 @@ import math
 import numpy as np
 import pandas as pd
 from pydantic import Field
-from scipy.signal import lfilter
 
 from orcsim.arrays import Array
 from orcsim.fluids import exact_liquid
@@ -72,6 +71,8 @@ class ConditionSeries:
 
     def _next_noise(self, name: str, memory: float, rows: int) -> Array:
         """A first-order autoregression of unit variance."""
+        from scipy.signal import lfilter  # Slow to import, and only a history needs it.
+
         kept = math.exp(-self._step / memory)
         shocks = math.sqrt(1 - kept**2) * self._streams[name].standard_normal(rows)
         noise, _ = lfilter([1], [1, -kept], shocks, zi=[kept * self._noise[name]])

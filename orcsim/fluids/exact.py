@@ -3,16 +3,15 @@
 from collections.abc import Callable
 from functools import cached_property
 
-import CoolProp
 import numpy as np
-from CoolProp.CoolProp import PropsSI
 
 from orcsim.arrays import Array
 from orcsim.correlations.surface_tension import surface_tension_miqueu
 from orcsim.errors import InputError
 from orcsim.fluids.base import Fluid, FluidRange, Given, Isobar, Liquid, Phase, State, Transport
+from orcsim.fluids.coolprop import coolprop
 
-_PHASES = {"liquid": CoolProp.iphase_liquid, "vapour": CoolProp.iphase_gas}
+_PHASES = {"liquid": "iphase_liquid", "vapour": "iphase_gas"}
 _QUALITY = {"liquid": 0.0, "vapour": 1.0}
 
 
@@ -32,10 +31,10 @@ class ExactFluid(Fluid):
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self._state = state = CoolProp.AbstractState("HEOS", name)
+        self._state = state = coolprop().AbstractState("HEOS", name)
         T_critical, p_critical = state.T_critical(), state.p_critical()
         T_min = max(state.Tmin() + 0.01, min(200.0, 0.5 * T_critical))
-        state.update(CoolProp.QT_INPUTS, 0, T_min + 0.005 * T_critical)
+        state.update(coolprop().QT_INPUTS, 0, T_min + 0.005 * T_critical)
         self.range = FluidRange(
             T_critical=T_critical,
             p_critical=p_critical,
@@ -48,9 +47,9 @@ class ExactFluid(Fluid):
 
     def isobar(self, p: Array) -> Isobar:
         def saturation(pressure: float) -> tuple[float, ...]:
-            self._state.update(CoolProp.PQ_INPUTS, pressure, 0)
+            self._state.update(coolprop().PQ_INPUTS, pressure, 0)
             liquid = self._read_state()
-            self._state.update(CoolProp.PQ_INPUTS, pressure, 1)
+            self._state.update(coolprop().PQ_INPUTS, pressure, 1)
             return liquid + self._read_state()
 
         covered = (p >= self.range.p_min * (1 - 1e-9)) & (p <= self.range.p_max * (1 + 1e-9))
@@ -61,9 +60,9 @@ class ExactFluid(Fluid):
             if given == "T":
                 self._set(p, T_sat, phase, known)
             elif given == "h":
-                self._state.update(CoolProp.HmassP_INPUTS, known, p)
+                self._state.update(coolprop().HmassP_INPUTS, known, p)
             else:
-                self._state.update(CoolProp.PSmass_INPUTS, p, known)
+                self._state.update(coolprop().PSmass_INPUTS, p, known)
             return self._read_state()
 
         values = _each(state, 4, isobar.p, isobar.T_sat, value)
@@ -113,7 +112,7 @@ class ExactFluid(Fluid):
 
     def saturation_pressure(self, T: Array) -> Array:
         def pressure(temperature: float) -> tuple[float]:
-            self._state.update(CoolProp.QT_INPUTS, 0, temperature)
+            self._state.update(coolprop().QT_INPUTS, 0, temperature)
             return (self._state.p(),)
 
         ends = np.array([self.range.p_min, self.range.p_max])
@@ -132,7 +131,7 @@ class ExactFluid(Fluid):
         return self.isobar(np.array([max(0.3 * self.range.p_critical, self.range.p_min)]))
 
     def _listed_surface_tension(self, p: float) -> tuple[float]:
-        self._state.update(CoolProp.PQ_INPUTS, p, 0)
+        self._state.update(coolprop().PQ_INPUTS, p, 0)
         return (self._state.surface_tension(),)
 
     def _read_state(self) -> tuple[float, ...]:
@@ -141,12 +140,12 @@ class ExactFluid(Fluid):
 
     def _set(self, p: float, T_sat: float, phase: Phase, T: float) -> None:
         if T >= T_sat if phase == "liquid" else T <= T_sat:
-            self._state.update(CoolProp.PQ_INPUTS, p, _QUALITY[phase])
+            self._state.update(coolprop().PQ_INPUTS, p, _QUALITY[phase])
             return
         # CoolProp refuses to find the phase itself very near the saturation line.
-        self._state.specify_phase(_PHASES[phase])
+        self._state.specify_phase(getattr(coolprop(), _PHASES[phase]))
         try:
-            self._state.update(CoolProp.PT_INPUTS, p, T)
+            self._state.update(coolprop().PT_INPUTS, p, T)
         finally:
             self._state.unspecify_phase()
 
@@ -170,9 +169,11 @@ class ExactLiquid(Liquid):
         if self.name == "Water":
             if self.p < 1e3:
                 raise ValueError("it would boil")
-            return 273.17, PropsSI("T", "P", min(self.p, 15e6), "Q", 0, "Water") - 0.01
+            return 273.17, coolprop().PropsSI("T", "P", min(self.p, 15e6), "Q", 0, "Water") - 0.01
         # Incompressibles refuse temperatures at which they freeze or boil.
-        grid = np.linspace(PropsSI("Tmin", self.name), PropsSI("Tmax", self.name), 2001)[1:-1]
+        grid = np.linspace(
+            coolprop().PropsSI("Tmin", self.name), coolprop().PropsSI("Tmax", self.name), 2001
+        )[1:-1]
         h = self._call("H", "T", grid)
         liquid = grid[np.isfinite(h)]
         if len(liquid) < 2 or (np.diff(h) <= 0).any():
@@ -183,7 +184,9 @@ class ExactLiquid(Liquid):
         result = np.full(len(values), np.nan)
         finite = np.isfinite(values)
         try:
-            result[finite] = PropsSI(output, given, values[finite], "P", self.p, self.name)
+            result[finite] = coolprop().PropsSI(
+                output, given, values[finite], "P", self.p, self.name
+            )
         except ValueError:  # Raised only when no row has an answer.
             return result
         return np.where(np.isfinite(result), result, np.nan)

@@ -3,15 +3,14 @@
 import re
 from functools import cache
 
-from CoolProp.CoolProp import get_fluid_param_string, get_global_param_string
-
 from orcsim.errors import InputError, unknown_name
+from orcsim.fluids.coolprop import coolprop
 
 _TRADE_NAMES = {"therminol66": "T66", "therminol72": "T72", "therminolvp1": "TVP1"}
 
 
 def _listed(key: str) -> list[str]:
-    return get_global_param_string(key).split(",")
+    return coolprop().get_global_param_string(key).split(",")
 
 
 @cache
@@ -19,7 +18,7 @@ def _working_fluids() -> dict[str, str]:
     names: dict[str, str] = {}
     for name in _listed("FluidsList"):
         # Aliases are joined by commas, which chemical names contain too.
-        aliases = get_fluid_param_string(name, "aliases").split(",")
+        aliases = coolprop().get_fluid_param_string(name, "aliases").split(",")
         names |= {alias.lower(): name for alias in aliases if alias[:1].isalpha()}
     return names | {name.lower(): name for name in _listed("FluidsList")}
 
@@ -28,7 +27,7 @@ def working_fluid_name(name: str) -> str:
     """CoolProp's own name for a pure fluid."""
     bare = name.strip().removeprefix("HEOS::")
     found = _working_fluids().get(bare.lower())
-    is_blend = found is not None and get_fluid_param_string(found, "pure") != "true"
+    is_blend = found is not None and coolprop().get_fluid_param_string(found, "pure") != "true"
     if is_blend or "&" in bare or bare.lower().endswith(".mix"):
         raise InputError(
             f"'{name}' is a mixture, and only pure working fluids are modelled. "

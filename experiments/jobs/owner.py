@@ -1,0 +1,34 @@
+"""Which process left something behind, and whether it may still come back for it."""
+
+import hashlib
+import platform
+
+import psutil
+
+
+def _host() -> str:
+    return hashlib.sha256(platform.node().encode()).hexdigest()[:8]
+
+
+def _name(process: psutil.Process) -> str:
+    # The age since boot tells processes of one number apart.
+    return f"{_host()}_{process.pid}_{round(100 * (process.create_time() - psutil.boot_time()))}"
+
+
+def this_process() -> str:
+    return _name(psutil.Process())
+
+
+def is_running(name: str) -> bool | None:
+    """None if it is no process of this machine."""
+    host, *numbers = name.split("_")
+    if host != _host() or len(numbers) != 2 or not "".join(numbers).isdecimal():
+        return None
+    try:
+        process = psutil.Process(int(numbers[0]))
+        shift = abs(int(_name(process).split("_")[2]) - int(numbers[1]))
+        return bool(shift <= 200 and process.status() != psutil.STATUS_ZOMBIE)
+    except psutil.NoSuchProcess:
+        return False
+    except (psutil.Error, ValueError, OverflowError):
+        return None
