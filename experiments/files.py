@@ -98,11 +98,13 @@ def write_results(
     table: pd.DataFrame,
     page: Page,
     texts: Mapping[str, str] | None = None,
+    tables: Mapping[str, pd.DataFrame] | None = None,
 ) -> None:
     """A command's configuration, tidy table and page, and any further files by name."""
     with staged(out) as folder:
         write_config(folder, config)
-        write_csv(table, folder / "results.csv")
+        for name, rows in {"results.csv": table, **(tables or {})}.items():
+            write_csv(rows, folder / name)
         page.write(folder / "report.html")
         for name, text in (texts or {}).items():
             (folder / name).write_text(text, "utf-8")

@@ -42,7 +42,7 @@ class _SavedRun(Spec):
             [folder / n for n in self.files],
             [c.within(folder) for c in self.children],
         )
-        return Run(**dict(self) | {"files": files, "children": children})
+        return Run(**dict[str, Any](self, files=files, children=children))
 
 
 class _Record(Document):

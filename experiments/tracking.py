@@ -75,9 +75,9 @@ def local_store(uri: str) -> Path | None:
     return Path(uri.removeprefix(_SQLITE)).absolute() if uri.startswith(_SQLITE) else None
 
 
-def log_runs(experiment: str, runs: Sequence[Run]) -> list[str]:
+def log_runs(experiment: str, runs: Sequence[Run], uri: str | None = None) -> list[str]:
     """Log runs with their children, and return their ids."""
-    uri = tracking_uri()
+    uri = uri or tracking_uri()
     known = _peek(local_store(uri), experiment)
     if runs and all(run.key in known for run in runs):
         return [known[run.key] for run in runs]

@@ -158,7 +158,7 @@ def _metrics(scores: Sequence[Scored]) -> dict[str, float]:
                 groups[metric, "seed"][batch.seed].append(value)
                 if "/" not in metric and not math.isnan(batch.severity):
                     groups[metric, "severity"][batch.severity].append(value)
-    metrics = {}
+    metrics: dict[str, float] = {}
     for (metric, by), values in groups.items():
         name, means = metric.replace("/", "."), {at: fmean(own) for at, own in values.items()}
         if by == "severity":

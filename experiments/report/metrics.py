@@ -91,6 +91,13 @@ def suspects_grid(scores: pd.DataFrame) -> Grid:
     return Grid(["Fault", *means.columns], rows, caption)
 
 
+def severity_curves(
+    scores: pd.DataFrame, ranking: list[tuple[str, ...]]
+) -> dict[str, pd.DataFrame]:
+    curves = over_seeds(scores, RANKED_BY, ["severity"]).reset_index("severity").sort_index()
+    return {f"{key[2]} ({key[3]})": curves.loc[[key]].set_index("severity") for key in ranking}
+
+
 def sweep_curves(scores: pd.DataFrame) -> tuple[str, dict[str, pd.DataFrame]] | None:
     """If one numeric key was swept: that key, and each entrant's accuracy by its value."""
     matches = {v: re.fullmatch(r"([\w.]+)=(-?\d+\.?\d*)", v) for v in scores["variant"].unique()}

@@ -13,7 +13,6 @@ from experiments.benchmark.scores import (
     ceilings,
     leaderboard,
     leaks,
-    over_seeds,
 )
 from experiments.benchmark.simulated import Simulation
 from experiments.config.plan import BASELINE
@@ -22,6 +21,7 @@ from experiments.report.faults import signature_grid
 from experiments.report.leaderboard import answer, ceiling_line, leaderboard_grid, spread_cell
 from experiments.report.metrics import (
     alarm_grid,
+    severity_curves,
     severity_grid,
     suspects_grid,
     sweep_curves,
@@ -86,10 +86,7 @@ def _details(comparison: Comparison, scores: pd.DataFrame) -> Iterator[tuple[str
     by_key = {(o.entrant.diagnoser, o.entrant.features): o for o in comparison.finished}
     outcomes = {key: by_key[key[2:]] for key in ranking}
     if isinstance(task, Simulation) and scores["severity"].nunique() > 1:
-        curves = over_seeds(scores, RANKED_BY, ["severity"]).reset_index("severity").sort_index()
-        named = {
-            str(o.entrant): curves.loc[[key]].set_index("severity") for key, o in outcomes.items()
-        }
+        named = severity_curves(scores, ranking)
         top = ceilings([comparison]).groupby("severity")[RANKED_BY].mean()
         trained = task.spec.train.severities
         yield "Accuracy against severity", [accuracy_by_severity(named, trained, top)]

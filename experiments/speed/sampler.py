@@ -1,7 +1,6 @@
 """The compiled sampler of the paper's model, beside a plain NumPy one of the same chain."""
 
 import math
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -9,8 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaln
 
-from experiments.report.page import Grid
+from experiments.files import Progress
+from experiments.report.page import Block, Grid
+from experiments.speed import Options
 from experiments.speed.problems import linear_problem
+from experiments.speed.timing import fastest
 from fdd.causal.hard import BURN_IN, HardModel, hard_posterior
 from fdd.causal.knowledge import Knowledge, Mask
 from fdd.causal.pipeline import standardise
@@ -90,8 +92,17 @@ def _moves(graph: Mask) -> np.ndarray:
     return np.argwhere((edges @ paths + np.eye(len(graph))).T == 0)
 
 
-def time_samplers(fastest: Callable[[Callable[[], Any]], tuple[float, Any]]) -> pd.DataFrame:
-    """Each sampler's time from standardised rows to probabilities, as `fastest` measures it."""
+def measure(options: Options, progress: Progress) -> tuple[pd.DataFrame, list[Block]]:
+    with progress(1) as advance:
+        advance("DAG samplers")
+        table = _time_samplers()
+    ratio = table["times_faster"][1]
+    answer = f"The DAG sampler runs {ratio:,.0f} times as fast as a plain NumPy one."
+    return table, [answer, _grid(table)]
+
+
+def _time_samplers() -> pd.DataFrame:
+    """Each sampler's time from standardised rows to probabilities."""
 
     def ours(regular: Array, faulty: Array, iterations: int) -> Any:
         model, known = HardModel.of(regular, faulty), Knowledge.none(NODES)
@@ -119,7 +130,7 @@ def time_samplers(fastest: Callable[[Callable[[], Any]], tuple[float, Any]]) -> 
     )
 
 
-def sampler_grid(table: pd.DataFrame) -> Grid:
+def _grid(table: pd.DataFrame) -> Grid:
     rows = [
         [
             row["sampler"],

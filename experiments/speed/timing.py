@@ -1,152 +1,20 @@
-"""CPU time a point and peak memory, on the conditions of the standard task."""
+"""How the parts take their times."""
 
-import multiprocessing
-import sys
-import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from experiments.config.plan import make_plans
-from experiments.datasets import write_dataset
-from experiments.files import Progress, silent
-from experiments.report.page import Grid, Page
-from experiments.speed.sampler import sampler_grid, time_samplers
-from orcsim import InputError, load_plant, solve
-from orcsim.datasets.conditions import Conditions
-from orcsim.resources import shipped
-from orcsim.spec import read_yaml
-from orcsim.status import FAILED, OPERATING
-
-LUMPED, PLATE = "r1234yf_50kw_lumped", "r1234yf_50kw"
-_REPEATS = 3
-# Five years of minutes, over the default number of points.
-_HISTORY_SHARE = 5 * 365.25 * 1440 / 200_000
+REPEATS = 3
 
 
-def _conditions(plant: str, rows: int) -> pd.DataFrame:
-    spread = Conditions.parse(read_yaml(shipped("task")["standard"])["conditions"])
-    return spread.draw(load_plant(plant).nominal_conditions, rows, np.random.default_rng(0))
-
-
-def _fastest(work: Callable[[], Any]) -> tuple[float, Any]:
+def fastest(work: Callable[[], Any]) -> tuple[float, Any]:
     """The least CPU time of a few repeats, on one thread, and the result."""
     seconds = []
     with threadpool_limits(1):
-        for _ in range(_REPEATS):
+        for _ in range(REPEATS):
             result, start = None, time.process_time()  # Frees the last result first.
             result = work()
             seconds.append(time.process_time() - start)
     return min(seconds), result
-
-
-def _time_ours(name: str, rows: int) -> dict[str, Any]:
-    plant, conditions = load_plant(name), _conditions(name, rows)
-    solve(plant, conditions[:10])  # Builds the tables and compiles the kernels.
-    seconds, points = _fastest(lambda: solve(plant, conditions))
-    solved = points["status"].isin(OPERATING).mean()
-    key = {"solver": "orcsim", "plant": name, "points": rows}
-    return key | {"seconds_per_point": seconds / rows, "solved": solved}
-
-
-def _time_tespy(rows: int) -> dict[str, Any]:
-    from experiments.speed.tespy_plant import TespyPlant
-
-    plant = load_plant(LUMPED)
-    # In this order each point is a good start for the next, which favours TESPy.
-    ours = solve(plant, _conditions(LUMPED, rows).sort_values("T_hf_su")).query("status == 'ok'")
-    peer, records = TespyPlant(plant, solve(plant).iloc[0]), ours.to_dict("records")
-    seconds, powers = _fastest(lambda: np.array([peer.solve(row) for row in records]))
-    return {"solver": "TESPy", "plant": LUMPED, "points": len(ours)} | {
-        "seconds_per_point": seconds / len(ours),
-        "solved": np.isfinite(powers).mean(),
-        "power_difference": np.nanmax(np.abs(powers / ours["W_exp"] - 1)),
-    }
-
-
-def _time_history(name: str, rows: int) -> dict[str, Any]:
-    """All that ``orcfdd simulate`` does for a history by the minute, the writing included."""
-    overrides = [
-        f"plant={name}",
-        "dataset=history",
-        "dataset.step=60",
-        f"dataset.length={60 * rows}",
-    ]
-    (plan,) = make_plans(overrides)
-    with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
-        start = time.process_time()
-        written = write_dataset(plan, Path(folder, "history.parquet"), silent)
-        seconds = time.process_time() - start
-    solved = 1 - sum(written.statuses[status] for status in FAILED) / written.rows
-    key = {"solver": "orcsim", "plant": f"{name}, a history", "points": rows}
-    return key | {"seconds_per_point": seconds / rows, "solved": solved}
-
-
-def _with_memory(measure: Callable[..., dict[str, Any]], name: str, rows: int) -> dict[str, Any]:
-    timing = measure(name, rows)
-    if sys.platform != "linux":
-        return timing
-    # getrusage would report the peak of the process that started this one, if that is higher.
-    status = Path("/proc/self/status").read_text()
-    return timing | {"peak_bytes": 1024 * int(status.split("VmHWM:")[1].split()[0])}
-
-
-def measure(points: int, peer_points: int, memory: bool, progress: Progress) -> pd.DataFrame:
-    if find_spec("tespy") is None:
-        raise InputError("TESPy is not installed. In your clone, run: pip install '.[speed]'")
-    large = [(_time_ours, LUMPED, 5 * points), (_time_ours, PLATE, 5 * points)]
-    large.append((_time_history, "biomass_1mw", round(_HISTORY_SHARE * points)))
-    with progress(3 + 3 * memory) as advance:
-        advance("TESPy")
-        timings = [_time_tespy(peer_points)]
-        for name in (LUMPED, PLATE):
-            advance(name)
-            timings.append(_time_ours(name, points))
-        for job in large * memory:
-            advance(f"{job[1]}, {job[2]} points")
-            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-                timings.append(process.submit(_with_memory, *job).result())
-    table = pd.DataFrame(timings)
-    return table.assign(times_faster=table["seconds_per_point"][0] / table["seconds_per_point"])
-
-
-def measure_samplers(progress: Progress) -> pd.DataFrame:
-    with progress(1) as advance:
-        advance("DAG samplers")
-        return time_samplers(_fastest)
-
-
-def speed_page(table: pd.DataFrame, samplers: pd.DataFrame) -> Page:
-    rows = [
-        [
-            row["solver"],
-            row["plant"],
-            f"{row['points']:,}",
-            f"{1e6 * row['seconds_per_point']:,.2f}",
-            f"{row['times_faster']:,.0f}",
-            f"{100 * row['solved']:.2f}",
-            "" if np.isnan(row.get("peak_bytes", np.nan)) else f"{row['peak_bytes'] / 1e6:.0f}",
-        ]
-        for row in table.to_dict("records")
-    ]
-    header = ["Solver", "Plant", "Points", "µs a point", "Times faster", "Solved [%]", "Peak [MB]"]
-    caption = (
-        f"CPU time on one thread, the best of {_REPEATS}, after tables and networks are built. "
-        "TESPy runs with IF97 water, warm starts and no post-processing; its expander power is "
-        f"within {table['power_difference'][0]:.0e} of ours. Peak memory is a whole process's. "
-        "The history is timed once, with its tables, sensors and writing."
-    )
-    ratio = table[table["solver"] == "orcsim"].groupby("plant")["times_faster"].first()
-    answer = (
-        f"Against TESPy on the lumped plant, a point takes 1/{ratio[LUMPED]:,.0f} of the time on "
-        f"the lumped plant and 1/{ratio[PLATE]:,.0f} on the plate plant. The DAG sampler runs "
-        f"{samplers['times_faster'][1]:,.0f} times as fast as a plain NumPy one."
-    )
-    return Page("Speed", answer, [Grid(header, rows, caption, labels=2), sampler_grid(samplers)])

@@ -8,8 +8,6 @@ import pytest
 import yaml
 from sklearn.metrics import balanced_accuracy_score
 
-from experiments import engine
-
 DOCS = Path(__file__).parents[2] / "docs"
 
 
@@ -51,28 +49,28 @@ def test_hybrid_meets_its_targets_and_the_files_agree(orcfdd, quick):
         assert f"<h2>{title}" in page
 
 
-def test_one_seed_gives_one_result_in_any_number_of_processes(orcfdd, quick, monkeypatch):
+def test_one_seed_gives_one_result_in_any_number_of_processes(orcfdd, tiny):
     arguments = [
         "run",
-        *quick,
+        *tiny,
+        "cache.enabled=false",
         "diagnoser=[forest,lda]",
         "diagnoser.n_estimators=5",
         "task.seeds=2",
     ]
     orcfdd(*arguments, "--out", "a")
     orcfdd(*arguments, "seed=1", "--out", "other")
-    monkeypatch.setattr(engine, "_TRIAL_SECONDS", 0)
-    monkeypatch.setattr(engine, "_WORTH_SECONDS", 0)
     orcfdd(*arguments, "engine.workers=2", "--out", "b")
     assert results("a").equals(results("b"))
+    assert not Path(".orcfdd_cache").exists()
     assert not results("a")["value"].equals(results("other")["value"])
     assert set(results("a")["seed"]).isdisjoint(results("other")["seed"])
 
 
-def test_a_sweep_ends_in_one_table(orcfdd, quick):
+def test_a_sweep_ends_in_one_table(orcfdd, tiny):
     sweep = ["features=table3,[table5,residuals]", "task.train.severities=0.1,0.3", "seed=1,2"]
     assert (
-        orcfdd("run", "-m", *quick, *sweep, "task.test.severities=0.1,0.2", "--out", "out").status
+        orcfdd("run", "-m", *tiny, *sweep, "task.test.severities=0.1,0.2", "--out", "out").status
         == 0
     )
     table = results("out").query("diagnoser == 'lda' and metric == 'accuracy'")
@@ -94,7 +92,7 @@ def test_every_feature_set_runs(orcfdd, quick):
     assert own["leaderboard"][0]["features"] == "custom"
 
 
-def test_the_documented_class_joins_from_a_users_folder(orcfdd, quick):
+def test_the_documented_class_joins_from_a_users_folder(orcfdd, tiny):
     listings = re.findall(
         r"```\w+\n# (mine/\S+)\n(.*?)```", (DOCS / "diagnosers.md").read_text("utf-8"), re.S
     )
@@ -105,15 +103,15 @@ def test_the_documented_class_joins_from_a_users_folder(orcfdd, quick):
         ["--config-dir", "mine", "diagnoser=nearest"],
         ["diagnoser=mine/diagnoser/nearest.yaml"],
     ):
-        best = orcfdd("run", *quick, *choice, "--json").json["leaderboard"][0]
+        best = orcfdd("run", *tiny, *choice, "--json").json["leaderboard"][0]
         assert best["diagnoser"] == "nearest"
         assert best["balanced_accuracy"] > 0.7
 
 
-def test_a_users_file_wins_over_a_shipped_one_of_its_name(orcfdd, quick):
+def test_a_users_file_wins_over_a_shipped_one_of_its_name(orcfdd, tiny):
     Path("own (x86)/diagnoser").mkdir(parents=True)
     Path("own (x86)/diagnoser/lda.yaml").write_text("_target_: sklearn.dummy.DummyClassifier")
-    printed = orcfdd("run", *quick, "--config-dir", "own (x86)", "--json").json
+    printed = orcfdd("run", *tiny, "--config-dir", "own (x86)", "--json").json
     assert printed["leaderboard"][0]["balanced_accuracy"] == 0.25
 
 
@@ -142,6 +140,10 @@ def test_rows_without_an_operating_point_are_counted(orcfdd, quick):
         (["seed"], "KEY=VALUE"),
         (["features.columns=[W_exq]"], "Did you mean 'W_exp'"),
         (["--label", "x"], "--data"),
+        (["engine=desk"], "Did you mean 'dask'"),
+        (["engine.timeout=0"], "greater than 0"),
+        (["cache.enable=false"], "Did you mean 'enabled'"),
+        (["-m", "engine.workers=1,2"], "cannot be swept"),
     ],
 )
 def test_bad_input_exits_2_with_the_cure_and_writes_nothing(orcfdd, quick, arguments, message):
@@ -151,14 +153,14 @@ def test_bad_input_exits_2_with_the_cure_and_writes_nothing(orcfdd, quick, argum
     assert not Path("out").exists()
 
 
-def test_a_failed_run_leaves_earlier_results_whole(orcfdd, quick):
-    orcfdd("run", *quick, "--out", "out")
+def test_a_failed_run_leaves_earlier_results_whole(orcfdd, tiny):
+    orcfdd("run", *tiny, "--out", "out")
     before = snapshot("out")
     Path("fragile.py").write_text(
         "class Fragile:\n  def fit(self, X, y): 1 / 0\n  def predict(self, X): ..."
     )
     Path("fragile.yaml").write_text("_target_: fragile.Fragile")
-    result = orcfdd("run", *quick, "diagnoser=[fragile.yaml,lda]", "--out", "out")
+    result = orcfdd("run", *tiny, "diagnoser=[fragile.yaml,lda]", "--out", "out")
     assert result.status == 1
     assert "ZeroDivisionError" in result.err
     assert snapshot("out") == before

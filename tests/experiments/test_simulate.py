@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from experiments import datasets
+from orcsim.datasets import history
 
 
 def test_csv_and_parquet_hold_the_same_rows_and_their_provenance(orcfdd):
@@ -51,22 +52,49 @@ def test_a_simulated_file_can_be_run_on(orcfdd):
 
 def test_an_interrupted_write_leaves_the_earlier_file(orcfdd, monkeypatch):
     orcfdd("simulate", "dataset.rows=5", "--out", "data.csv")
-    before, blocks = Path("data.csv").read_bytes(), datasets._campaign_blocks
+    before, blocks = Path("data.csv").read_bytes(), datasets._campaign_jobs
 
     def interrupted(*arguments):
         yield from blocks(*arguments)
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(datasets, "_campaign_blocks", interrupted)
+    monkeypatch.setattr(datasets, "_campaign_jobs", interrupted)
     assert orcfdd("simulate", "dataset.rows=9", "--out", "data.csv").status == 1
     assert Path("data.csv").read_bytes() == before
     assert sorted(path.name for path in Path().iterdir()) == ["data.csv", "data.csv.meta.json"]
+
+
+def test_parts_hold_the_rows_of_one_file_whatever_their_size_and_the_workers(orcfdd, monkeypatch):
+    monkeypatch.setattr(datasets, "_BLOCK", 5)
+    keys = ["simulate", "plant=r1234yf_50kw_lumped", "dataset=unlabelled", "dataset.rows=18"]
+    orcfdd(*keys, "engine.workers=1", "--out", "one.parquet")
+    for workers, rows, parts in [(2, 1, 4), (1, 30, 2)]:  # The second replaces the first.
+        engine = [f"engine.workers={workers}", f"engine.chunk_rows={rows}"]
+        assert orcfdd(*keys, *engine, "--out", "parts", "--json").json["rows"] == 72
+        assert len(list(Path("parts").glob("*.parquet"))) == parts
+        assert pd.read_parquet("parts").equals(pd.read_parquet("one.parquet"))
+        assert pd.read_parquet("parts.truth").equals(pd.read_parquet("one.truth.parquet"))
+    assert pd.read_parquet("parts").attrs["format_version"] == 1
+    assert not list(Path().glob(".*"))
+    Path("parts/notes.txt").write_text("mine")
+    assert orcfdd(*keys, "--out", "parts").status == 2
+    assert Path("parts/notes.txt").exists()
+
+
+def test_a_history_is_the_same_on_two_workers_and_needs_no_task(orcfdd, monkeypatch):
+    monkeypatch.setattr(history, "BLOCK", 20)
+    stuck = "dataset.faults=[{fault:T_cd_su_stuck,severity:0.5,start:1h}]"
+    keys = ["simulate", "plant=r1234yf_50kw_lumped", "dataset=history", "dataset.length=10h", stuck]
+    assert orcfdd(*keys, "engine.workers=1", "--out", "a.parquet").status == 0
+    assert orcfdd(*keys, "engine.workers=2", "task=turbine", "--out", "b").status == 0
+    assert pd.read_parquet("b").equals(pd.read_parquet("a.parquet"))
 
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
         (["--out", "data.xlsx"], ".csv or .parquet"),
+        (["--out", "."], "folder of its own"),
         (["dataset.severities=1", "--out", "a.csv"], "[0, 1)"),
     ],
 )

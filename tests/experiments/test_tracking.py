@@ -1,3 +1,5 @@
+import hashlib
+import json
 import os
 import socket
 from pathlib import Path
@@ -14,12 +16,26 @@ def client(uri):
     return MlflowClient(uri)
 
 
-def test_a_comparison_is_a_parent_with_a_child_for_each_diagnoser(orcfdd, quick, monkeypatch):
+def test_a_comparison_outlives_a_dead_server_and_is_logged_later(orcfdd, tiny, monkeypatch):
+    run = ["run", *tiny, "tracking.enabled=true", "--out", "out"]
+    with socket.socket() as closed:  # Bound by this test and never listening, so it refuses.
+        closed.bind(("127.0.0.1", 0))
+        monkeypatch.setenv(
+            "MLFLOW_TRACKING_URI", f"http://me:secret@127.0.0.1:{closed.getsockname()[1]}"
+        )
+        monkeypatch.setenv("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "0")
+        result = orcfdd(*run)
+    assert result.status == 1
+    assert "are whole. Log them later with: orcfdd track out" in result.err
+    assert "secret" not in result.err + Path("out/tracking.json").read_text()
+
     uri = f"sqlite:///{Path('my store (ü)/runs.db').absolute()}"
     monkeypatch.setenv("MLFLOW_TRACKING_URI", uri)
-    (parent_id,) = orcfdd("run", *quick, "tracking.enabled=true", "--out", "out", "--json").json[
-        "mlflow_runs"
-    ]
+    Path("out").rename("moved")
+    (parent_id,) = orcfdd("track", "moved", "--json").json["mlflow_runs"]
+    assert orcfdd(*run, "--json").json["mlflow_runs"] == [parent_id]
+    monkeypatch.setattr(tracking, "_peek", lambda *store: {})  # As with a server.
+    assert orcfdd("track", "out", "--json").json["mlflow_runs"] == [parent_id]
     store = client(uri)
     parent = store.get_run(parent_id)
     found = store.search_runs(
@@ -41,18 +57,22 @@ def test_a_comparison_is_a_parent_with_a_child_for_each_diagnoser(orcfdd, quick,
     assert not Path("mlflow.db").exists()
 
 
-def test_a_dead_server_costs_no_results(orcfdd, quick, monkeypatch):
-    with socket.socket() as closed:  # Bound by this test and never listening, so it refuses.
-        closed.bind(("127.0.0.1", 0))
-        monkeypatch.setenv(
-            "MLFLOW_TRACKING_URI", f"http://me:secret@127.0.0.1:{closed.getsockname()[1]}"
-        )
-        monkeypatch.setenv("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "0")
-        result = orcfdd("run", *quick, "tracking.enabled=true", "--out", "out")
-    assert result.status == 1
-    assert "are whole" in result.err
-    assert "secret" not in result.err
-    assert Path("out/results.csv").exists()
+def test_track_takes_only_the_files_that_were_written_with_the_record(orcfdd, on_table):
+    assert "no tracking.json" in orcfdd("track", ".").err
+    orcfdd(*on_table, "diagnoser=lda", "--out", "out")
+    record = json.loads(Path("out/tracking.json").read_text())
+    outside = {"../rig.csv": hashlib.sha256(Path("rig.csv").read_bytes()).hexdigest()}
+    for text, message in [
+        (json.dumps(record)[:-9], "damaged"),
+        (json.dumps(record | {"format_version": 2}), "Upgrade"),
+        (json.dumps(record | {"runs": [record["runs"][0] | {"files": outside}]}), "not the file"),
+        (json.dumps(record), "report.html is not the file"),
+    ]:
+        Path("out/tracking.json").write_text(text)
+        Path("out/report.html").write_text("edited")
+        result = orcfdd("track", "out")
+        assert result.status == 2
+        assert message in result.err
 
 
 def test_ui_opens_the_default_store_on_loopback(orcfdd, monkeypatch):

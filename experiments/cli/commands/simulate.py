@@ -9,7 +9,9 @@ from experiments.cli import options
 
 
 def simulate(
-    out: Annotated[Path, Option(metavar="FILE", help="A name that ends in .csv or .parquet.")],
+    out: Annotated[
+        Path, Option(metavar="PATH", help="A .csv or .parquet file, or a folder of Parquet parts.")
+    ],
     overrides: options.Overrides = None,
     plant: options.PlantFile = None,
     config_dir: options.ConfigFolders = None,
@@ -22,6 +24,7 @@ def simulate(
     orcfdd simulate dataset.rows=2000 'dataset.severities=[0.05,0.2]' --out data.parquet
     orcfdd simulate dataset=unlabelled seed=3 --out blind.csv
     orcfdd simulate plant=biomass_1mw dataset=history 'dataset.length=5 years' --out log.parquet
+    orcfdd simulate dataset.rows=5000000 --out large
     """
     from experiments.cli.terminal import print_json, progress, say
     from experiments.config.plan import make_plans

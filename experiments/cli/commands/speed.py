@@ -2,35 +2,63 @@
 
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from experiments.cli import options
+from experiments.speed import PARTS, Options
+
+_QUICK = [name for name, part in PARTS.items() if part.quick]
+_PARTS_HELP = f"{', '.join(PARTS)}, or all. Without any: {', '.join(_QUICK)}."
 
 
 def speed(
+    parts: Annotated[list[str] | None, Argument(metavar="[PART]...", help=_PARTS_HELP)] = None,
     points: Annotated[
         int, Option(min=1000, max=5_000_000, help="Points for us to solve.")
     ] = 200_000,
     peer_points: Annotated[int, Option(min=2, max=1000, help="Points for TESPy to solve.")] = 40,
     memory: Annotated[bool, Option(help="Also measure larger jobs, for memory.")] = True,
+    sweep_points: Annotated[
+        int, Option(min=1, max=100, help="Variants in the small sweep; the large has ten times.")
+    ] = 2,
     out: options.OutFolder = None,
     as_json: options.Json = False,
 ) -> None:
-    """Time the simulator beside TESPy (the 'speed' extra), and the DAG sampler beside NumPy."""
+    """Time orcfdd beside its peers. The simulator's peer is TESPy, from the 'speed' extra.
+
+    \b
+    orcfdd speed
+    orcfdd speed sweeps
+    """
+    from importlib import import_module
+
     import pandas as pd
 
     from experiments.cli.terminal import finish, print_json, progress
     from experiments.files import check_folder, default_folder, write_results
-    from experiments.speed.timing import measure, measure_samplers, speed_page
+    from experiments.report.page import Page
+    from orcsim.errors import unknown_name
 
+    for name in parts or ():
+        if name not in (*PARTS, "all"):
+            raise unknown_name("part", name, [*PARTS, "all"])
+    chosen = [name for name in PARTS if {name, "all"} & set(parts or _QUICK)]
     out = out or default_folder("speed")
     check_folder(out, ["report.html", "results.csv"])
-    table = measure(points, peer_points, memory, progress)
-    samplers = measure_samplers(progress)
-    page = speed_page(table, samplers)
-    both = pd.concat([table, samplers], ignore_index=True)
-    write_results(out, {"points": points, "peer_points": peer_points}, both, page)
+    settings, tables, answers, blocks = (
+        Options(points, peer_points, memory, sweep_points),
+        {},
+        [],
+        [],
+    )
+    for name in chosen:
+        part = import_module(f"experiments.speed.{name}")
+        tables[name], (answer, *details) = part.measure(settings, progress)
+        answers.append(answer)
+        blocks += details
+    page = Page("Speed", " ".join(answers), blocks)
+    whole = pd.concat(tables, names=["part"]).reset_index("part")
+    write_results(out, {"parts": chosen} | settings._asdict(), whole, page)
     content = finish(page, out, as_json)
     if as_json:
-        tables = {"timings": table.to_dict("records"), "samplers": samplers.to_dict("records")}
-        print_json(content | tables)
+        print_json(content | {PARTS[name].key: tables[name].to_dict("records") for name in chosen})
