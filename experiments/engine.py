@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, redirect_stdout
 from functools import partial
 from importlib.util import find_spec
-from typing import Literal, Self, TypeVar
+from typing import Literal, TypeVar
 
 import psutil
-from pydantic import Field, model_validator
+from pydantic import Field
 from threadpoolctl import threadpool_limits
 
 from experiments.jobs.cluster import DaskPool
 from experiments.jobs.pool import Job, LocalPool, Pool
+from orcsim import InputError
 from orcsim.spec import Spec
 from orcsim.units import Duration
 
@@ -76,11 +77,7 @@ class DaskEngine(Engine):
     address: str | None = Field(default=None, min_length=1)
     connect_timeout: Duration = Field(default=30, gt=0, le=86_400)
 
-    @model_validator(mode="after")
-    def _is_installed(self) -> Self:
-        if find_spec("distributed") is None:
-            raise ValueError("Dask is not installed. In your clone, run: pip install '.[cluster]'")
-        return self
-
     def pool(self) -> Pool:
+        if find_spec("distributed") is None:
+            raise InputError("Dask is not installed. In your clone, run: pip install '.[cluster]'")
         return DaskPool(self.address, self._local_workers(), self.connect_timeout)

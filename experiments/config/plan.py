@@ -63,8 +63,7 @@ class Plan:
 
     def remember(self) -> None:
         """Spare the next command the validation, for which CoolProp takes seconds to load."""
-        if self.settings.engine.kind == "local":  # Dask's presence is to be checked each time.
-            self.settings.cache.put(_settings_key(self.config), self.settings)
+        self.settings.cache.put(_settings_key(self.config), self.settings)
 
 
 def _settings_key(config: Mapping[str, Any]) -> str:

@@ -68,8 +68,6 @@ class DaskPool(Pool):
             protocol="tcp://",
             host="127.0.0.1",
             dashboard_address=_ANY_LOCAL_PORT,
-            worker_dashboard_address=_ANY_LOCAL_PORT,
-            dashboard=False,
             scheduler_kwargs={"dashboard": False},
             memory_limit=0,
             silence_logs=logging.CRITICAL,

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -29,7 +30,7 @@ from experiments.report.metrics import (
 )
 from experiments.report.page import Block, Cell, Gallery, Grid, Notes, Page, Section
 from experiments.report.plant import cycle_diagram
-from orcsim import InputError
+from orcsim import InputError, Plant
 from orcsim.status import FAILED, STATUSES
 
 
@@ -106,21 +107,23 @@ def _details(comparison: Comparison, scores: pd.DataFrame) -> Iterator[tuple[str
     if isinstance(task, Measurements):
         yield "Signature of each class", [_class_signatures(task)]
     if isinstance(task, Simulation):
-        yield from _plant_details(task)
+        spec = task.spec
+        yield from _plant_details(task.settings.plant, tuple(spec.faults), spec.train.severities[0])
         rows = [[name, STATUSES[name], str(n)] for name, n in comparison.statuses.most_common()]
         statuses = Grid(["Status", "Meaning", "Rows"], rows, "Over all seeds.", labels=2)
         yield "Rows simulated", [task.description, statuses]
 
 
-def _plant_details(task: Simulation) -> Iterator[tuple[str, list[Block]]]:
-    plant, spec = task.settings.plant, task.spec
+@lru_cache(maxsize=MOST_DETAILED)  # Most sweeps have one plant.
+def _plant_details(
+    plant: Plant, faults: tuple[str, ...], severity: float
+) -> list[tuple[str, list[Block]]]:
     try:
         diagram = cycle_diagram(plant)
     except InputError as error:
-        yield "The cycle", [str(error)]
-        return
-    yield "Signature of each fault", [signature_grid(plant, spec.faults, spec.train.severities[0])]
-    yield "The cycle", [diagram]
+        return [("The cycle", [str(error)])]
+    signatures = signature_grid(plant, faults, severity)
+    return [("Signature of each fault", [signatures]), ("The cycle", [diagram])]
 
 
 def _first_suspects(comparison: Comparison) -> Grid:
