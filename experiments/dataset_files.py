@@ -4,7 +4,7 @@ import json
 import shutil
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
@@ -133,7 +133,7 @@ def write_parts(out: Path, content: Content, part_rows: int, key: str) -> Writte
     while receipt := _receipt(scratch / f"{part}.json", paths(part)):
         written.add(*receipt["holds"])
         part, done = part + 1, done + receipt["blocks"]
-    with closing(content.blocks(done)) as blocks:
+    with closing(content.blocks(done)) as blocks, _removed_if_bare(scratch):
         for first in blocks:
             count, own = _fill(paths(part), content, chain([first], blocks), part_rows)
             written.add(*(holds := (own.rows, own.statuses, own.notices)))
@@ -150,6 +150,15 @@ def write_parts(out: Path, content: Content, part_rows: int, key: str) -> Writte
         home.rename(folder)
     shutil.rmtree(scratch, ignore_errors=True)
     return written
+
+
+@contextmanager
+def _removed_if_bare(scratch: Path) -> Iterator[None]:
+    try:
+        yield
+    finally:
+        if not (scratch / "0.json").exists():
+            shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _check_replaceable(folder: Path) -> None:

@@ -1,6 +1,8 @@
 """The ``orcfdd`` command. Heavy libraries are imported only by the commands that need them."""
 
+import atexit
 import errno
+import gc
 import pkgutil
 import sys
 from importlib import import_module
@@ -27,6 +29,9 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main() -> None:
+    # Searching the libraries' objects for cycles, as they load and at exit, takes most of a second.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="orcfdd")
     except (ValueError, OSError) as error:

@@ -53,12 +53,12 @@ def run_study(
         say(f"Interrupted.{resume}")
         raise Exit(130) from None
 
-    for name, reason in study.content["failed"].items():
-        say(f"Error: {name} failed. {reason}")
     runs = study.runs_in(out)
     content = study.content | finish(study.page, out, as_json, settings.tracking.destination, runs)
     if as_json:
         print_json(content)
+    for name, reason in study.content["failed"].items():
+        say(f"Error: {name} failed. {reason}")
     if study.content["failed"]:
         raise Exit(1)
 

@@ -96,7 +96,7 @@ class Cache(Spec):
 
     @property
     def _root(self) -> Path:
-        return Path(self.folder).expanduser()
+        return Path(os.path.expanduser(self.folder))  # noqa: PTH111, it never raises.
 
     def _path(self, key: str) -> Path:
         name = digest(software(), key)

@@ -85,7 +85,9 @@ def _open(data_set: DataSet, pool: Pool, cache: Cache, counts: Counter[str]) -> 
 
     def made(result: tuple[Packed, Any]) -> None:
         counts["drawn"] += 1
-        if data_set.kept:
+        counts["bytes"] += len(result[0].content)
+        # Rows are large and quick to draw again, and must not crowd the results out.
+        if data_set.kept and counts["bytes"] < 1e9 * cache.gigabytes / 2:
             cache.put(f"{data_set.key} data", result[0])
         cache.put(f"{data_set.key} summary", result[1])
         proceed(*result)

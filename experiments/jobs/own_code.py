@@ -7,9 +7,11 @@ import linecache
 import os
 import site
 import sys
+import uuid
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import cache
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
@@ -47,13 +49,13 @@ class OwnCode:
         The disk may hold none of them, later edits, or bytecode of earlier ones.
         """
         files: dict[str, str | None] = {}
-        if not (key := self.key):
+        if not self.key:
             yield files
             return
         _importer.serve(self.modules)
-        with _watch.during(key) as opened:
+        with _watch.on():
             yield files
-        files.update({path: file_digest(Path(path)) for path in opened.read - opened.written})
+        files.update(_watch.inputs())
 
 
 def unchanged(files: Mapping[str, str | None]) -> bool:
@@ -63,6 +65,8 @@ def unchanged(files: Mapping[str, str | None]) -> bool:
 def own_code(targets: Iterable[str]) -> OwnCode:
     """Everything that these dotted names lead to by imports, short of installed libraries."""
     code, waiting, seen = OwnCode(), list(targets), set()
+    if any(target.startswith("__main__.") for target in waiting):
+        code.installed["__main__"] = uuid.uuid4().hex  # A notebook's class has no file to go by.
     while waiting:
         parts = waiting.pop().split(".")
         if parts[0] in _COVERED:
@@ -74,7 +78,7 @@ def own_code(targets: Iterable[str]) -> OwnCode:
                 break
             search = list(spec.submodule_search_locations or ())
             places = search or [spec.origin or ""]
-            if _is_installed(places[0]) or not (spec.origin or ".py").endswith(".py"):
+            if _is_installed(places[0]) or not _has_source(spec):
                 code.installed.setdefault(name, "" if name in seen else _stamp(places))
                 seen.add(name)
                 break
@@ -98,6 +102,10 @@ def _find(name: str, search: list[str] | None) -> ModuleSpec | None:
         except (ImportError, AttributeError, KeyError, ValueError):
             continue
     return None
+
+
+def _has_source(spec: ModuleSpec) -> bool:
+    return spec.origin is None or (spec.origin.endswith(".py") and Path(spec.origin).is_file())
 
 
 def _imports(text: bytes, package: str) -> Iterator[str]:
@@ -131,7 +139,8 @@ def _stamp(places: list[str]) -> str:
     kept = [path for path in paths if path.is_file() and "__pycache__" not in path.parts]
     others = [path.name for folder in _sites() for path in Path(folder).glob("*.dist-info")]
     files = [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in kept]
-    return digest(sorted(files), sorted(others))
+    # Inside an archive no file can be seen, and so none can be vouched for.
+    return digest(sorted(files), sorted(others)) if files else uuid.uuid4().hex
 
 
 class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
@@ -143,8 +152,13 @@ class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
             sys.meta_path.insert(0, self)
         if any(self._sources.get(name) != source for name, source in modules.items()):
             self._sources |= modules
-            for name in modules:
-                sys.modules.pop(name, None)
+            # Their neighbours go too: one that is imported by a computed name must be seen to load.
+            folders = tuple(f"{Path(source.path).parent}{os.sep}" for source in modules.values())
+            for name, module in list(sys.modules.items()):
+                path = str(getattr(module, "__dict__", {}).get("__file__"))
+                is_near = path.startswith(folders) and not path.startswith(_installation_folders())
+                if name in modules or (is_near and name != "__main__"):
+                    del sys.modules[name]
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         if (source := self._sources.get(name)) is None:
@@ -161,12 +175,6 @@ class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         exec(compile(text, path, "exec"), vars(module))
 
 
-@dataclass
-class _Opened:
-    read: set[str] = field(default_factory=set)
-    written: set[str] = field(default_factory=set)
-
-
 class _Watch:
     """Notes the files that Python opens, such as a model's weights, outside the installation.
 
@@ -174,35 +182,47 @@ class _Watch:
     """
 
     def __init__(self) -> None:
-        self._by_code: dict[str, _Opened] = {}
-        self._current: _Opened | None = None
-        self._ignored: tuple[str, ...] = ()
+        self._read: set[str] = set()
+        self._written: set[str] = set()
+        self._digests: dict[str, str | None] = {}
+        self._is_on = self._is_hooked = False
 
     @contextmanager
-    def during(self, code: str) -> Iterator[_Opened]:
-        if not self._ignored:
-            library = Path(os.__file__).parent
-            folders = [*_sites(), *package_folders(), library, "/proc", "/sys", "/dev"]
-            self._ignored = tuple(f"{folder}{os.sep}" for folder in folders)
+    def on(self) -> Iterator[None]:
+        if not self._is_hooked:
+            _installation_folders()
             sys.addaudithook(self._note)
-        self._current = self._by_code.setdefault(code, _Opened())
+        self._is_on = self._is_hooked = True
         try:
-            yield self._current
+            yield
         finally:
-            self._current = None
+            self._is_on = False
+
+    def inputs(self) -> dict[str, str | None]:
+        """The digest of each file as it was after the first job that read it."""
+        paths = self._read - self._written
+        self._digests |= {path: file_digest(Path(path)) for path in paths - self._digests.keys()}
+        return {path: self._digests[path] for path in sorted(paths)}
 
     def _note(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event != "open" or self._current is None or isinstance(arguments[0], int):
+        if event != "open" or not self._is_on or isinstance(arguments[0], int):
             return
         path = str(Path(os.fsdecode(arguments[0])).absolute())
-        if path.startswith(self._ignored) or path.endswith((".nbi", ".nbc")):
+        if path.startswith(_installation_folders()) or path.endswith((".nbi", ".nbc")):
             return
         if arguments[2] & (os.O_WRONLY | os.O_RDWR):
-            self._current.written.add(path)
+            self._written.add(path)
         elif path.endswith(".pyc") and Path(path).parent.name == "__pycache__":
-            self._current.read.add(importlib.util.source_from_cache(path))
+            with suppress(ValueError):
+                self._read.add(importlib.util.source_from_cache(path))
         else:
-            self._current.read.add(path)
+            self._read.add(path)
+
+
+@cache
+def _installation_folders() -> tuple[str, ...]:
+    folders = [*_sites(), *package_folders(), Path(os.__file__).parent, "/proc", "/sys", "/dev"]
+    return tuple(f"{folder}{os.sep}" for folder in folders)
 
 
 _importer, _watch = _Importer(), _Watch()

@@ -44,8 +44,10 @@ def test_only_new_work_is_done_and_damage_is_repaired(orcfdd, tiny):
 
 
 def test_a_change_to_a_users_code_or_to_what_it_reads_misses(orcfdd, on_table, own_diagnoser):
-    fit = "from parts import pick; self.classes = [self.classes[pick.WHICH]]"
-    run = [*on_table, f"diagnoser={own_diagnoser('picky', fit)}", "--out", "out", "--json"]
+    fit = "from parts import pick; self.classes = [self.classes[pick.WHICH - hidden.BACK]]"
+    file = own_diagnoser("picky", fit, top="hidden = __import__('HIDDEN'.lower())")
+    run = [*on_table, f"diagnoser={file}", "--out", "out", "--json"]
+    Path("mine/hidden.py").write_text("BACK = 0")
     Path("mine/parts").mkdir()
     Path("mine/parts/pick.py").write_text("from .deep import WHICH")
 
@@ -67,10 +69,10 @@ def test_a_change_to_a_users_code_or_to_what_it_reads_misses(orcfdd, on_table, o
         os.utime("mine/parts/deep.py", (0, 0))  # Neither its size nor its date gives the edit away.
         Path("weights").write_text(weights)
         assert verdict() == expected
-    pd.read_csv("rig.csv").replace({"x": {pd.read_csv("rig.csv").x[0]: 9}}).to_csv(
-        "rig.csv", index=False
-    )
-    assert verdict() == ("leak", 6)
+    Path("mine/hidden.py").write_text("BACK = +1")
+    assert verdict() == ("healthy", 3)
+    pd.read_csv("rig.csv").eval("x = 2 * x").to_csv("rig.csv", index=False)
+    assert verdict() == ("healthy", 6)
 
 
 def test_installed_packages_are_stamped_and_not_sent():
