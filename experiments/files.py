@@ -63,7 +63,7 @@ def check_folder(out: Path, names: Iterable[str], inputs: Iterable[Path | None] 
 
 def holds_results(folder: Path) -> bool:
     record = folder / CONFIG
-    return record.is_file() and record.read_text("utf-8", "replace").startswith(_SIGNATURE)
+    return record.is_file() and record.read_text("utf-8-sig", "replace").startswith(_SIGNATURE)
 
 
 @contextmanager

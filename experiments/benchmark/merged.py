@@ -156,8 +156,10 @@ def _read_scores(path: Path) -> pd.DataFrame:
         keep_default_na=False,
         na_values={"severity": "", "value": ""},
     )[COLUMNS]
-    if scores.duplicated(COLUMNS[:-1]).any() or RANKED_BY not in set(scores["metric"]):
-        raise ValueError("rows are repeated or missing")
+    batches = len(scores.drop_duplicates([*ENTRANT, "severity", "seed"]))
+    ranked = scores["value"][scores["metric"] == RANKED_BY]
+    if not 0 < batches == ranked.count() or scores.duplicated(COLUMNS[:-1]).any():
+        raise ValueError("rows are repeated, missing or renamed")
     # Undoes what keeps a spreadsheet from taking a name for a formula.
     return scores.replace(dict.fromkeys(ENTRANT, r"^'(?= *[-=+@\t\r])"), "", regex=True)
 

@@ -46,8 +46,9 @@ def paired_interval(by_seed: Array, by_unit: Array | None = None) -> Interval:
         return Interval(mean, np.nan, np.nan, np.nan)
     if (error := float(np.sqrt(variance))) < 1e-12:
         # Equal differences show no spread to go by, and only their signs are evidence.
-        chance = 1.0 if abs(mean) < 1e-12 else 2.0 ** (1 - max(seeds, freedom + 1))
-        return Interval(mean, mean, mean, chance)
+        if abs(mean) < 1e-12:
+            return Interval(mean, mean, mean, 1.0)
+        return Interval(mean, np.nan, np.nan, 2.0 ** (1 - max(seeds, freedom + 1)))
     margin = float(stats.t.ppf((1 + LEVEL) / 2, freedom)) * error
     chance = float(2 * stats.t.sf(abs(mean) / error, freedom))
     return Interval(mean, mean - margin, mean + margin, chance)

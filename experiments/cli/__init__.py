@@ -1,6 +1,5 @@
 """The ``orcfdd`` command. Heavy libraries are imported only by the commands that need them."""
 
-import atexit
 import errno
 import gc
 import pkgutil
@@ -29,9 +28,8 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main() -> None:
-    # Searching the libraries' objects for cycles, as they load and at exit, takes most of a second.
+    # Searching the libraries' objects for cycles, again and again as they load, is slow.
     gc.set_threshold(20_000)
-    atexit.register(gc.freeze)
     try:
         app(prog_name="orcfdd")
     except (ValueError, OSError) as error:
