@@ -1,15 +1,17 @@
 """``orcfdd calibrate``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from experiments.cli import options
+from experiments.cli.reader_flags import reads_log
 
 
+@reads_log
 def calibrate(
-    data: Annotated[Path, Argument(help="Measured steady points, as CSV or Parquet.")],
+    data: Annotated[Path, Argument(help="Measured steady points: CSV, Excel or Parquet.")],
     plant: options.PlantFile = None,
     fit: Annotated[
         str | None, Option(metavar="A,B", help="Keys of the plant file, such as condenser.area.")
@@ -23,14 +25,12 @@ def calibrate(
             metavar="KIND", help="Fit an expander alone: semi_empirical, volumetric or turbine."
         ),
     ] = None,
-    column: Annotated[
-        list[str] | None, Option(metavar="NAME=HEADER", help="Your header for one of our names.")
-    ] = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
+    column: options.Columns = None,
     seed: Annotated[int, Option(min=0, help="For the folds.")] = 0,
     out: options.OutFolder = None,
     as_json: options.Json = False,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Fit a plant, or an expander alone, to measured points, and write its plant file.
 
@@ -43,18 +43,14 @@ def calibrate(
     from experiments.cli.terminal import finish, print_json, progress
     from experiments.files import check_folder, default_folder, write_results
     from experiments.report.calibration import calibration_page, mean_errors, warnings_of
-    from orcsim import InputError, Plant
+    from orcsim import Plant
     from orcsim.plant_file import plant_yaml
 
-    if any("=" not in pair for pair in column or ()):
-        raise InputError("--column takes NAME=HEADER, as in --column 'p_su=P1 [bar]'.")
-    columns = {name.strip(): header for name, _, header in (c.partition("=") for c in column or ())}
+    columns = options.columns_in(column)
     out = out or default_folder("calibrate")
     check_folder(out, ["report.html", "results.csv", "plant.yaml"], [data, plant])
     start, keys = str(plant) if plant else None, options.names_in(fit)
-    request = calibration.Request(
-        data, start, fluid, expander, keys, columns, encoding, decimal, seed
-    )
+    request = calibration.Request(data, start, fluid, expander, keys, columns, reading, seed)
     result = calibration.calibrate(request, progress)
 
     page, estimates = calibration_page(result), result.fit.estimates
