@@ -74,6 +74,7 @@ def study_key(plans: Sequence[Plan], tables: Sequence[Task]) -> str:
     return digest(
         [(p.task, p.variant, p.config, [entrant.key for entrant in p.entrants]) for p in plans],
         [(task.name, task.description, task.recipe(0)) for task in tables],
+        plans[0].settings.simulator,
     )
 
 

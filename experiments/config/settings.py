@@ -13,7 +13,7 @@ from orcsim.datasets.campaign import Campaign
 from orcsim.datasets.conditions import Conditions
 from orcsim.datasets.timeline import Moment, Timeline
 from orcsim.errors import InputError
-from orcsim.faults import FaultClass, FaultName, Severity
+from orcsim.faults import FAULTS, FaultClass, FaultName, Severity
 from orcsim.fluids import Properties
 from orcsim.instruments import Instruments
 from orcsim.spec import Spec, by_kind
@@ -156,8 +156,9 @@ class Settings(Spec):
         return self.task
 
     @property
-    def simulator(self) -> tuple[Plant, Instruments, Properties]:
-        return self.plant, self.instruments, self.properties
+    def simulator(self) -> tuple[object, ...]:
+        """What decides simulated readings. A script may have added to the catalogue of faults."""
+        return self.plant, self.instruments, self.properties, FAULTS
 
     def campaign(self, seed: int, conditions: Conditions | None = None) -> Campaign:
         """With the task's conditions, unless others are given."""

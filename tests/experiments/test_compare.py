@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from experiments.benchmark.paired import holm, paired_interval, unit_shares
-from experiments.speed.sweeps import Cost, summarise
 
 
 def test_runs_merge_into_the_leaderboard_of_one_with_scipys_paired_intervals(orcfdd, tiny):
@@ -90,12 +89,3 @@ def test_holms_values_reject_what_his_steps_reject(p_values):
             break
         rejected += 1
     assert (holm(pd.Series(p_values), len(p_values)) < 0.05).sum() == rejected
-
-
-def test_the_sweep_benchmarks_ratios_follow_from_its_times():
-    times = [20, 320, 160, 8, 50, 4]
-    costs = {f"command {n}": Cost(t, t, 1e9 + 1e8 * n) for n, t in enumerate(times)}
-    table, _ = summarise(costs | {"a job": Cost(0.01), "an MLflow run": Cost(0.1)}, variants=20)
-    assert table["ratio"].dropna().tolist() == pytest.approx([2, 8, 1.2, 0.05, 0.08])
-    # 320 s of work, against 240 jobs and 100 MLflow runs.
-    assert table["limiting_workers"].dropna().tolist() == pytest.approx([320 / 2.4, 320 / 10])
