@@ -1,18 +1,19 @@
 """The report of ``orcfdd run``."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
-from experiments.benchmark.comparison import Comparison, Outcome
+from experiments.benchmark.comparison import MOST_DETAILED, Comparison, Outcome
 from experiments.benchmark.measured import Measurements
 from experiments.benchmark.scores import (
     RANKED_BY,
     ceilings,
     leaderboard,
     leaks,
-    over_seeds,
 )
 from experiments.benchmark.simulated import Simulation
 from experiments.config.plan import BASELINE
@@ -21,6 +22,7 @@ from experiments.report.faults import signature_grid
 from experiments.report.leaderboard import answer, ceiling_line, leaderboard_grid, spread_cell
 from experiments.report.metrics import (
     alarm_grid,
+    severity_curves,
     severity_grid,
     suspects_grid,
     sweep_curves,
@@ -28,11 +30,8 @@ from experiments.report.metrics import (
 )
 from experiments.report.page import Block, Cell, Gallery, Grid, Notes, Page, Section
 from experiments.report.plant import cycle_diagram
-from orcsim import InputError
+from orcsim import InputError, Plant
 from orcsim.status import FAILED, STATUSES
-
-# A sweep's page gives the details of this many variants, and the leaderboard of all.
-_MOST_DETAILED = 12
 
 
 def study_page(comparisons: Sequence[Comparison], scores: pd.DataFrame) -> Page:
@@ -41,14 +40,12 @@ def study_page(comparisons: Sequence[Comparison], scores: pd.DataFrame) -> Page:
     if all(comparison.task.context.periods for comparison in comparisons):
         summary.append(suspects_grid(scores))
     summary += list(descriptions)[: len(descriptions) == 1]
-    summary.append(
-        Notes(list(dict.fromkeys(line for c in comparisons for line in cautions(c, scores))))
-    )
-    if len(comparisons) > _MOST_DETAILED:
-        summary.append(f"Details follow for the first {_MOST_DETAILED} variants.")
+    summary.append(Notes(cautions(comparisons)))
+    if len(comparisons) > MOST_DETAILED:
+        summary.append(f"Details follow for the first {MOST_DETAILED} variants.")
     sections = [
         Section(f"{title}: {comparison.plan.variant}".removesuffix(": "), blocks)
-        for comparison in comparisons[:_MOST_DETAILED]
+        for comparison in comparisons[:MOST_DETAILED]
         for title, blocks in _details(
             comparison, scores[scores["variant"] == comparison.plan.variant]
         )
@@ -59,12 +56,16 @@ def study_page(comparisons: Sequence[Comparison], scores: pd.DataFrame) -> Page:
     return Page(f"Diagnosers compared on {tasks}", answer(scores), summary, sections)
 
 
-def cautions(comparison: Comparison, scores: pd.DataFrame) -> Iterator[str]:
+def cautions(comparisons: Sequence[Comparison]) -> list[str]:
     """What a reader must know before trusting the leaderboard."""
+    return list(dict.fromkeys(line for item in comparisons for line in _cautions(item)))
+
+
+def _cautions(comparison: Comparison) -> Iterator[str]:
     for outcome in comparison.outcomes:
         if outcome.state != "finished":
             yield f"{outcome.entrant} {outcome.state}. {outcome.reason}"
-    yield from leaks(comparison, scores)
+    yield from leaks(comparison)
     unsolved = {status: n for status, n in comparison.statuses.items() if status in FAILED}
     if unsolved:
         reasons = ", ".join(f"{status}: {count}" for status, count in unsolved.items())
@@ -76,6 +77,8 @@ def cautions(comparison: Comparison, scores: pd.DataFrame) -> Iterator[str]:
 
 
 def _details(comparison: Comparison, scores: pd.DataFrame) -> Iterator[tuple[str, list[Block]]]:
+    if not comparison.finished:
+        return
     task, ranking = comparison.task, list(leaderboard(scores).index)
     if task.context.periods:
         yield "False alarms and missed faults", [alarm_grid(scores, ranking)]
@@ -84,10 +87,7 @@ def _details(comparison: Comparison, scores: pd.DataFrame) -> Iterator[tuple[str
     by_key = {(o.entrant.diagnoser, o.entrant.features): o for o in comparison.finished}
     outcomes = {key: by_key[key[2:]] for key in ranking}
     if isinstance(task, Simulation) and scores["severity"].nunique() > 1:
-        curves = over_seeds(scores, RANKED_BY, ["severity"]).reset_index("severity").sort_index()
-        named = {
-            str(o.entrant): curves.loc[[key]].set_index("severity") for key, o in outcomes.items()
-        }
+        named = severity_curves(scores, ranking)
         top = ceilings([comparison]).groupby("severity")[RANKED_BY].mean()
         trained = task.spec.train.severities
         yield "Accuracy against severity", [accuracy_by_severity(named, trained, top)]
@@ -107,21 +107,23 @@ def _details(comparison: Comparison, scores: pd.DataFrame) -> Iterator[tuple[str
     if isinstance(task, Measurements):
         yield "Signature of each class", [_class_signatures(task)]
     if isinstance(task, Simulation):
-        yield from _plant_details(task)
+        spec = task.spec
+        yield from _plant_details(task.settings.plant, tuple(spec.faults), spec.train.severities[0])
         rows = [[name, STATUSES[name], str(n)] for name, n in comparison.statuses.most_common()]
         statuses = Grid(["Status", "Meaning", "Rows"], rows, "Over all seeds.", labels=2)
         yield "Rows simulated", [task.description, statuses]
 
 
-def _plant_details(task: Simulation) -> Iterator[tuple[str, list[Block]]]:
-    plant, spec = task.settings.plant, task.spec
+@lru_cache(maxsize=MOST_DETAILED)  # Most sweeps have one plant.
+def _plant_details(
+    plant: Plant, faults: tuple[str, ...], severity: float
+) -> list[tuple[str, list[Block]]]:
     try:
         diagram = cycle_diagram(plant)
     except InputError as error:
-        yield "The cycle", [str(error)]
-        return
-    yield "Signature of each fault", [signature_grid(plant, spec.faults, spec.train.severities[0])]
-    yield "The cycle", [diagram]
+        return [("The cycle", [str(error)])]
+    signatures = signature_grid(plant, faults, severity)
+    return [("Signature of each fault", [signatures]), ("The cycle", [diagram])]
 
 
 def _first_suspects(comparison: Comparison) -> Grid:
@@ -137,8 +139,9 @@ def _first_suspects(comparison: Comparison) -> Grid:
 
 
 def _confusion(outcome: Outcome, comparison: Comparison) -> Grid:
-    predictions, healthy = outcome.predictions, comparison.task.context.healthy_label
-    shares = pd.crosstab(predictions["label"], predictions["verdict"], normalize="index")
+    healthy = comparison.task.context.healthy_label
+    counts = pd.Series(sum((part.confusion() for part in outcome.verdicts), Counter()))
+    shares = (counts / counts.groupby(level=0).transform("sum")).unstack(fill_value=0.0)
     classes = sorted(shares.index, key=lambda label: (label != healthy, label))
     verdicts = classes + [label for label in shares.columns if label not in classes][:10]
     shares = shares.reindex(index=classes, columns=verdicts, fill_value=0.0)
