@@ -53,17 +53,17 @@ def progress(total: int) -> Iterator[Callable[[str], None]]:
         yield advance
 
 
-def _plain(value: Any) -> Any:
+def as_plain(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: as_plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [as_plain(item) for item in value]
     value = value.item() if hasattr(value, "item") else value
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def print_json(content: dict[str, Any]) -> None:
-    print(json.dumps(_plain(content), default=str, allow_nan=False))
+    print(json.dumps(as_plain(content), default=str, allow_nan=False))
 
 
 def _text(content: object) -> Text:

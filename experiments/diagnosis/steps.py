@@ -8,8 +8,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from experiments.cli.terminal import _plain as as_plain
-from experiments.cli.terminal import finish, print_json, progress
+from experiments.cli.terminal import as_plain, finish, print_json, progress
 from experiments.diagnosis.naming import PlantView, name_faults, read_map, view_of
 from experiments.diagnosis.outcome import Outcome, known_units
 from experiments.fault_tree import tree_file

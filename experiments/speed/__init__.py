@@ -19,10 +19,14 @@ class Options(NamedTuple):
     peer_points: int
     memory: bool
     sweep_points: int
+    log_years: float
+    trees: str | None
 
 
 PARTS = {
     "simulator": Part("timings"),
     "sampler": Part("samplers"),
+    "logs": Part("logs"),
+    "trees": Part("trees", quick=False),
     "sweeps": Part("sweeps", quick=False),
 }

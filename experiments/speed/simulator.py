@@ -1,7 +1,6 @@
 """CPU time a point and peak memory, on the conditions of the standard task."""
 
 import multiprocessing
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -80,12 +79,7 @@ def _time_history(name: str, rows: int) -> dict[str, Any]:
 
 
 def _with_memory(measure: Callable[..., dict[str, Any]], name: str, rows: int) -> dict[str, Any]:
-    timing = measure(name, rows)
-    if sys.platform != "linux":
-        return timing
-    # getrusage would report the peak of the process that started this one, if that is higher.
-    status = Path("/proc/self/status").read_text()
-    return timing | {"peak_bytes": 1024 * int(status.split("VmHWM:")[1].split()[0])}
+    return measure(name, rows) | {"peak_bytes": peak_bytes()}
 
 
 def measure(options: Options, progress: Progress) -> tuple[pd.DataFrame, list[Block]]:

@@ -1,7 +1,10 @@
-"""How the parts take their times."""
+"""How the parts take their times and memory."""
 
+import math
+import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -18,3 +21,10 @@ def fastest(work: Callable[[], Any]) -> tuple[float, Any]:
             result = work()
             seconds.append(time.process_time() - start)
     return min(seconds), result
+
+
+def peak_bytes() -> float:
+    """Of this process, on Linux. getrusage would give that of its parent, if that is higher."""
+    if sys.platform != "linux":
+        return math.nan
+    return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])

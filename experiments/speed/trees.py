@@ -20,6 +20,7 @@ import psutil
 
 from experiments.files import Progress
 from experiments.report.page import Block, Grid
+from experiments.speed import Options
 from fdd import InputError
 
 JOBS = ("probability", "cut_sets")
@@ -83,7 +84,11 @@ def _scram(job: str, files: Sequence[Path], seconds: float, log: Path) -> dict[s
     return result | {"solve_seconds": result["process_seconds"]}
 
 
-def measure(
+def measure(options: Options, progress: Progress) -> tuple[pd.DataFrame, list[Block]]:
+    return time_trees(Path(str(options.trees)), progress)
+
+
+def time_trees(
     folder: Path, progress: Progress, seconds: float = 30, jobs: Sequence[str] = JOBS
 ) -> tuple[pd.DataFrame, list[Block]]:
     """A row for each tree, job and solver, whose `value` is NaN if there was no answer in time."""

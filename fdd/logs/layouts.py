@@ -111,7 +111,8 @@ def _is_good(quality: pd.Series, notes: list[str]) -> np.ndarray:
     if not is_good.all():
         bad = [f"{code:g}" if isinstance(code, float) else code for code in counts.index.drop(good)]
         notes.append(
-            f"{np.sum(~is_good)} readings have the quality {some(bad)}, and count as missing. In a long "
+            f"{np.sum(~is_good)} readings have the quality {some(bad)}, and count as missing. In a "
+            "long "
             "table, --long TAG,VALUE keeps them."
         )
     return is_good

@@ -28,8 +28,8 @@ class Known(NamedTuple):
     def decode(self, values: np.ndarray) -> Counter[str]:
         """Blanks the codes in `values`, and counts their words."""
         found: Counter[str] = Counter()
-        rows = np.flatnonzero(values >= float(f"1e{_EXPONENT}")) if self.words else []
-        for number, word in enumerate(self.words if len(rows) else (), start=1):
+        rows = np.flatnonzero(values >= float(f"1e{_EXPONENT}"))
+        for number, word in enumerate(self.words if len(rows) else [], start=1):
             own = rows[values[rows] == float(f"{number}e{_EXPONENT}")]
             values[own], found[word] = np.nan, len(own)
         return +found

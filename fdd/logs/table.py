@@ -40,14 +40,12 @@ def read_table(path: Path, text: Sequence[str] = (), **options: Any) -> Table:
     """Columns of numbers become floats, except those named in `text`. See `Reading` for options."""
     reading, notes = Reading(**options), list[str]()
     try:
-        if path.is_dir():
-            raise InputError("It is a folder. Name the files in it, as in folder/*.csv.")
         if path.stat().st_size > MAX_BYTES:
             raise InputError(
                 f"It is larger than the limit of {MAX_BYTES / 1e9:g} GB. Export fewer columns, or "
                 "average the rows."
             )
-        if not path.is_file():
+        if not (path.is_file() or path.is_dir()):
             raise InputError("It is a pipe or a device. Save its content to a file first.")
         rows, units = _read(path, text, reading, notes)
         pa.default_memory_pool().release_unused()
@@ -63,11 +61,18 @@ def read_table(path: Path, text: Sequence[str] = (), **options: Any) -> Table:
 def _read(
     path: Path, text: Sequence[str], reading: Reading, notes: list[str]
 ) -> tuple[pd.DataFrame, dict[str, str]]:
+    if path.is_dir():
+        # Names that begin so hold no rows, by Parquet's custom.
+        if parts := sorted(path.glob("[!_.]*.parquet")):
+            return _read_parquet(parts, text, reading, notes)
+        raise InputError(
+            "It is a folder, with no Parquet parts. Name its files, as in folder/*.csv."
+        )
     with path.open("rb") as file:
         start = file.read(4)
         file.seek(0)
         if start == b"PAR1":
-            return _read_parquet(path, text, reading, notes)
+            return _read_parquet([path], text, reading, notes)
         if start in _ARCHIVES:
             raise InputError("It is an archive, and not gzip. Unpack it first.")
         source: Any
@@ -145,22 +150,23 @@ def _with_labview_clock(rows: pd.DataFrame, header: Header) -> pd.DataFrame:
 
 
 def _read_parquet(
-    path: Path, text: Sequence[str], reading: Reading, notes: list[str]
+    parts: Sequence[Path], text: Sequence[str], reading: Reading, notes: list[str]
 ) -> tuple[pd.DataFrame, dict[str, str]]:
     import pyarrow.parquet
 
     try:
-        file = pyarrow.parquet.ParquetFile(path)
-        about = file.metadata
-        check_size(about.num_rows, about.num_columns)
-        groups = (about.row_group(number) for number in range(about.num_row_groups))
+        about = [pyarrow.parquet.read_metadata(part) for part in parts]
+        check_size(sum(part.num_rows for part in about), about[0].num_columns)
+        groups = (part.row_group(n) for part in about for n in range(part.num_row_groups))
         check_unpacked(sum(group.total_byte_size for group in groups), MAX_BYTES)
-        rows = file.read().to_pandas(split_blocks=True, self_destruct=True, date_as_object=False)
+        rows = pa.concat_tables(
+            pyarrow.parquet.ParquetFile(part).read() for part in parts
+        ).to_pandas(split_blocks=True, self_destruct=True, date_as_object=False)
     except (pa.ArrowException, OSError):
         raise InputError("It is a damaged or truncated Parquet file. Write it again.") from None
     if rows.empty:
         raise InputError("It has a header and no rows. Export it again.")
-    stored = _stored_units(about.metadata or {})
+    stored = _stored_units(about[0].metadata or {})
     is_row_number = rows.index.names == [None] and rows.index.dtype.kind in "iu"
     rows = rows.reset_index(drop=is_row_number, allow_duplicates=True)
     headers = [tidy_name(name) for name in rows.columns]

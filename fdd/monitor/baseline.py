@@ -92,4 +92,4 @@ def _robust_fit(terms: Array, column: Array, gram: Array) -> Array:
             break
         kept = within
     slopes[0] += centre
-    return slopes
+    return np.asarray(slopes, float)

@@ -68,7 +68,7 @@ def clean(log: pd.DataFrame, power: str | None, notes: list[str]) -> Cleaned:
         counts = np.bincount(codes[rows], minlength=len(index))
         sums = np.bincount(codes[rows], values[rows], len(index))
         columns[name] = sums / np.where(counts, counts, np.nan)
-        precision[name] = resolution, scatter, max(len(rows), 1) / max(np.sum(counts > 0), 1)
+        precision[name] = resolution, scatter, max(len(rows), 1) / max(int(np.sum(counts > 0)), 1)
     if spikes:
         notes.append(f"Isolated spikes that were left out: {spikes:,}.")
     if frozen:

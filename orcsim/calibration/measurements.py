@@ -16,7 +16,7 @@ EXPANDER_INPUTS = ("p_su", "T_su", "p_ex")
 UNITS = {name: QUANTITIES[name].unit for name in sensors_among(QUANTITIES)}
 UNITS |= {"p_su": "Pa", "T_su": "K", "p_ex": "Pa", "T_ex": "K"}
 _ALIASES = {"m_dot": "m_wf", "m": "m_wf", "speed": "N_exp", "W_shaft": "W_exp"}
-_GAUGE = {"barg": "bar", "bar(g)": "bar", "psig": "psi", "kPag": "kPa"}
+_GAUGE = {f"{unit}g": unit for unit in ("bar", "mbar", "psi", "kPa", "MPa")}
 _CASES = {
     u.lower(): u
     for u in [
@@ -41,11 +41,21 @@ _SLACK = 2.0
 _LIQUID, _VAPOUR = ("cd_ex", "pp_ex"), ("ev_ex", "su")
 
 
+def _plainly(unit: str) -> str:
+    """A logger's spelling as ours: ``kPa abs`` is kPa, and ``bar (g)`` is barg."""
+    if pressure := re.fullmatch(
+        r"(?i)(m?bar|[kM]?Pa|psi)[ _]?\(?(a|abs|g|gauge|rel|ü)\.?\)?", unit
+    ):
+        return pressure[1] + "g" * (pressure[2][0] not in "aA")
+    return {"U/min": "rpm", "kWe": "kW", "deg C": "degC", "ºC": "degC"}.get(unit, unit)
+
+
 def _split(header: str) -> tuple[str, str]:
     """``p_su [bar]`` or ``m_dot_kg_s``, as a name and a unit."""
     stem, unit = header, ""
-    if bracketed := re.fullmatch(r"(.+?)\s*[\[(](.*)[\])]", header):
-        stem, unit = bracketed[1].replace(" ", "_"), bracketed[2].strip()
+    if bracketed := re.fullmatch(r"(.+)\[(.*)\]|(.+?)\((.*)\)", header):
+        stem, unit = (bracketed[n] or bracketed[n + 2] or "" for n in (1, 2))
+        stem, unit = stem.strip().replace(" ", "_"), _plainly(unit.strip())
     else:
         joined = header.replace(" ", "_")
         for name in sorted([*UNITS, *_ALIASES], key=len):

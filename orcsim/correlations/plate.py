@@ -82,7 +82,7 @@ class TwoPhaseFlow:
 def boiling_law_amalfi(flow: TwoPhaseFlow) -> tuple[Array, Array]:
     """C and n of the boiling coefficient C qⁿ [W/(m² K)], q in W/m² (Amalfi et al. 2016).
 
-    The chevron-angle factor is the one in the ht library; docs/plants.md compares it with the
+    The chevron-angle factor is the one in the ht library; docs/model.md compares it with the
     other form in circulation.
     """
     angle = flow.chevron_angle / 45

@@ -8,7 +8,7 @@ from experiments import fault_tree
 from experiments.config.plan import make_plans
 from experiments.files import silent
 from experiments.papers import jong
-from experiments.speed.trees import measure
+from experiments.speed.trees import time_trees
 
 TREE = """events:
   top: {and: ["=pump", "<b>$x$"]}
@@ -91,5 +91,5 @@ def test_the_benchmark_joins_a_models_files_and_solves_it(tmp_path):
     data = f"<model-data>{event.format('a')}{event.format('b')}</model-data>"
     for name, content in (("t.xml", tree), ("t-events.xml", data)):
         (tmp_path / name).write_text(f"<opsa-mef>{content}</opsa-mef>")
-    table, _ = measure(tmp_path, silent, jobs=["probability"])
+    table, _ = time_trees(tmp_path, silent, jobs=["probability"])
     assert (set(table["tree"]), set(table["value"])) == ({"t"}, {0.75})

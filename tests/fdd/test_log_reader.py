@@ -118,7 +118,8 @@ SAVED = {
     "channel list": "Name:,Scan 4\nChannel,Name,Function,Range,Gain,Offset\n"
     + "".join(f"10{n},Sensor {n},Temp (Type K),100,1,0\n" for n in range(40))
     + f"Scan Control:,Start Action:,Immediately\n{TEXT}",
-    "channel list and marker": "AMP settings\nCH,Signal name,AMP,Range,Span\nCH1,T in,M,TC_K,100.0\n"
+    "channel list and marker": "AMP settings\nCH,Signal name,AMP,Range,Span\nCH1,T "
+    "in,M,TC_K,100.0\n"
     f"Data\ntime,T Kühler,p,power\nTime,°C,bar,kW\n{BODY}",
     "whole lines in quotes": "".join(f'"{line}"\n' for line in TEXT.splitlines()),
     "units in the cells": CLEAN.apply(lambda c: c.astype("str") + f" {UNITS[c.name]}").to_csv(),
@@ -176,6 +177,10 @@ def test_workbooks_and_parquet_read_the_same(tmp_path):
     HEADED.to_parquet(tmp_path / "log.parquet")
     for kind in ("xlsx", "xls", "parquet"):
         assert_clean(read_log(tmp_path / f"log.{kind}"))
+    (tmp_path / "parts").mkdir()
+    for start in (0, 30):
+        HEADED[start : start + 30].to_parquet(tmp_path / f"parts/part-{start}.parquet")
+    assert_clean(read_log(tmp_path / "parts"))
     with pytest.raises(InputError, match=r"no sheet 'date'.*'data'"):
         read_log(tmp_path / "log.xlsx", sheet="date")
 

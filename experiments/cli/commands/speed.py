@@ -1,5 +1,6 @@
 """``orcfdd speed``."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -21,6 +22,12 @@ def speed(
     sweep_points: Annotated[
         int, Option(min=1, max=100, help="Variants in the small sweep; the large has ten times.")
     ] = 2,
+    log_years: Annotated[
+        float, Option(min=0.01, max=20, help="Years of minutes to read; each takes 0.4 GB of disk.")
+    ] = 5,
+    trees: Annotated[
+        Path | None, Option(metavar="DIR", help="Open-PSA files, to solve beside SCRAM.")
+    ] = None,
     out: options.OutFolder = None,
     as_json: options.Json = False,
 ) -> None:
@@ -29,6 +36,7 @@ def speed(
     \b
     orcfdd speed
     orcfdd speed sweeps
+    orcfdd speed trees --trees aralia
     """
     from importlib import import_module
 
@@ -37,20 +45,20 @@ def speed(
     from experiments.cli.terminal import finish, print_json, progress
     from experiments.files import check_folder, default_folder, write_results
     from experiments.report.page import Page
-    from orcsim.errors import unknown_name
+    from orcsim.errors import InputError, unknown_name
 
     for name in parts or ():
         if name not in (*PARTS, "all"):
             raise unknown_name("part", name, [*PARTS, "all"])
     chosen = [name for name in PARTS if {name, "all"} & set(parts or _QUICK)]
+    if trees is None and "trees" in (parts or ()):
+        raise InputError("The part 'trees' needs a folder of Open-PSA files. Give --trees DIR.")
+    chosen = [name for name in chosen if name != "trees"] + ["trees"] * (trees is not None)
     out = out or default_folder("speed")
     check_folder(out, ["report.html", "results.csv"])
-    settings, tables, answers, blocks = (
-        Options(points, peer_points, memory, sweep_points),
-        {},
-        [],
-        [],
-    )
+    folder = str(trees) if trees else None
+    settings = Options(points, peer_points, memory, sweep_points, log_years, folder)
+    tables, answers, blocks = {}, [], []
     for name in chosen:
         part = import_module(f"experiments.speed.{name}")
         tables[name], (answer, *details) = part.measure(settings, progress)
