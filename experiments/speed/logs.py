@@ -74,10 +74,16 @@ def measure(options: Options, progress: Progress) -> tuple[pd.DataFrame, list[Bl
     table = pd.DataFrame(rows)
     table["time_ratio"] = table["seconds"] / table.groupby("years")["seconds"].transform("first")
     table["memory_ratio"] = table["peak_bytes"] / table["table_bytes"]
+    formats = {
+        "years": "g",
+        "seconds": ".1f",
+        "time_ratio": ".2f",
+        "mb": ",.0f",
+        "memory_ratio": ".1f",
+    }
     shown: list[Row] = [
-        [row.reader, row.file, f"{row.years:g}", f"{row.seconds:.1f}", f"{row.time_ratio:.2f}"]
-        + [f"{row.peak_bytes / 1e6:,.0f}", f"{row.memory_ratio:.1f}"]
-        for row in table.itertuples()
+        [row["reader"], row["file"], *(format(row[key], spec) for key, spec in formats.items())]
+        for row in table.assign(mb=table["peak_bytes"] / 1e6).to_dict("records")
     ]
     header = ["Reader", "File", "Years", "Seconds", "× pandas", "Peak MB", "× table"]
     caption = f"Minutes from {SENSORS} sensors, each read in a new process. pandas parses no dates."

@@ -18,7 +18,7 @@ from experiments.datasets import write_dataset
 from experiments.files import Progress, silent
 from experiments.report.page import Block, Grid
 from experiments.speed import Options
-from experiments.speed.timing import REPEATS, fastest
+from experiments.speed.timing import REPEATS, fastest, peak_bytes
 from orcsim import InputError, load_plant, solve
 from orcsim.datasets.conditions import Conditions
 from orcsim.resources import shipped

@@ -112,7 +112,7 @@ def is_text(column: pa.Array) -> bool:
 def _without_empty_rows(block: Block) -> Block:
     is_empty = np.ones(len(block[0]), bool)
     for column in block:
-        is_empty &= (pc.equal(column, "") if is_text(column) else column.is_null()).to_numpy(False)
+        is_empty &= (pc.equal(column, "") if is_text(column) else column.is_nan()).to_numpy(False)
         if not is_empty.any():
             return block
     return [column.filter(~is_empty) for column in block]

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from fdd.logs.cells import Block, is_text
 from fdd.logs.names import looks_like_unit, some
 from fdd.logs.numbers import BLANKS, STATE_WORD, marks_shown, require_plain_mark, to_numbers
 from fdd.logs.options import Reading, check_size
-from fdd.logs.shortcut import Known, replaceable
+from fdd.logs.quick import Known, replaceable
 from fdd.logs.stamps import stamp_kind
 
 _MOST_WORDS = 50
@@ -91,18 +91,18 @@ class Columns:
         self._decimal, self._comma_delimited = reading.decimal, delimiter == ","
         self._missing = {str(word).casefold() for word in reading.missing}
         self._shown: set[str] = set()
-        self._known: Known | None = None
         self.rows = 0
 
-    def add(self, block: Block) -> None:
+    def add(self, block: Block, words: Mapping[int, Counter[str]] | None = None) -> None:
+        """`words` were blanked in the columns that come as numbers."""
+        for place, found in (words or {}).items():
+            self._columns[place].words += found
         if not len(block[0]):
             return
         pairs = [pair for pair in zip(self._columns, block, strict=True) if is_text(pair[1])]
         for column, cells in zip(self._columns, block, strict=True):
-            if self._known and not is_text(cells):
-                values = cells.to_numpy(zero_copy_only=False, writable=bool(self._known.words))
-                column.words += self._known.decode(values)
-                column.numbers += values.data
+            if not is_text(cells):
+                column.numbers += cells.to_numpy().data
         if not self.rows:
             for column, cells in pairs:
                 column.stays_text = (
@@ -116,15 +116,12 @@ class Columns:
 
     def known(self) -> Known | None:
         """For the next block. A column that has shown no mark yet is read as text until it does."""
-        self._known = None
         marks = Counter(column.mark for column in self._columns if column.numbers and column.mark)
-        if marks:
-            mark = marks.most_common(1)[0][0]
-            is_number = [bool(column.numbers) and column.mark == mark for column in self._columns]
-            self._known = Known(
-                is_number, mark, replaceable(w for w, _ in self._words().most_common())
-            )
-        return self._known
+        if not marks:
+            return None
+        mark = marks.most_common(1)[0][0]
+        is_number = [bool(column.numbers) and column.mark == mark for column in self._columns]
+        return Known(is_number, mark, replaceable(dict(self._words().most_common())))
 
     def _words(self) -> Counter[str]:
         return sum((column.words for column in self._columns), Counter[str]())

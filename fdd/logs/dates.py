@@ -59,8 +59,9 @@ def _find_order(fields: pd.DataFrame, text: pd.Series, notes: list[str]) -> bool
     if fields["short_year"].max() == 1:
         _refuse_year_first(fields, readings[best], example)
     # One corrupt stamp in a long log must not settle it against the run of the others.
-    smooth = [order for order, moments in readings.items() if _runs_past_midnight(moments)]
-    if len(smooth) == 1 and counts[best] - counts[smooth[0]] <= 0.01 * counts[best]:
+    is_open = counts[not best] >= 0.99 * counts[best]
+    smooth = [order for order in readings if is_open and _runs_past_midnight(readings[order])]
+    if len(smooth) == 1:
         best, reason = smooth[0], "only then does the log run on across midnight"
     elif counts[True] != counts[False]:
         reason = "some cannot be read otherwise"

@@ -14,7 +14,7 @@ from charset_normalizer import from_bytes
 from fdd.errors import InputError
 from fdd.logs.options import MAX_LINE, check_unpacked
 
-BLOCK = 8_000_000
+BLOCK = 4_000_000
 # Stands for bytes that could not be decoded, and marks their line as corrupt.
 DAMAGED = "\ufffd"
 _MARKS = (

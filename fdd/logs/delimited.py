@@ -2,28 +2,27 @@
 
 import csv
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections import Counter, deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import chain, groupby
 
 import pyarrow as pa
-import pyarrow.csv
 
 from fdd.errors import InputError
-from fdd.logs.cells import Block, RowFilter, as_block, is_text
+from fdd.logs.cells import Block, RowFilter, as_block
+from fdd.logs.columns import Columns
 from fdd.logs.decoding import DAMAGED
 from fdd.logs.header import SAMPLE_CELLS, SAMPLE_ROWS, Header, Row
-from fdd.logs.numbers import looks_numeric, raw_bytes
+from fdd.logs.numbers import looks_numeric
 from fdd.logs.options import MAX_LINE
-from fdd.logs.shortcut import CODE_ENDING, Known
+from fdd.logs.quick import Known, Parsed, parse
 from fdd.logs.stamps import stamp_kind
 
 # In order of preference: a comma may also be a decimal mark.
 _DELIMITERS = "\t;|,"
 _MOST_LINES_A_ROW = 20
-# Arrow reads a block once for each column, which is quick only within the processor's cache.
-_CACHED_BYTES = 1_000_000
-_END_BYTES, _MOST_ODD_LINES = 1_000_000, 50
+_END_BYTES, _THREADS = 1_000_000, 2
 _MARKUP = re.compile(rb'(?i)\s{0,99}(<\?xml|<!doctype|<html|<table|\[?\s{0,99}\{\s*")')
 # Spaces part columns, except between a date and its time.
 _GAP = re.compile(rb" {2,}| (?!\d\d?:\d\d|[AP]M\b|[\[(])")
@@ -61,9 +60,7 @@ class DelimitedText:
             if cells > SAMPLE_CELLS and len(self.sample) >= 30:
                 break
 
-    def blocks(
-        self, header: Header, rows: RowFilter, known: Callable[[], Known | None]
-    ) -> Iterator[Block]:
+    def read(self, header: Header, rows: RowFilter, columns: Columns) -> None:
         self._rows, self._width = rows, len(header.names)
         body = [row for row in self.sample[len(header.above) :] if any(row)]
         self._usual = Counter(map(len, body)).most_common(1)[0][0] if body else self._width
@@ -71,66 +68,45 @@ class DelimitedText:
         numeric = [j for row in body[:50] for j, cell in enumerate(row) if looks_numeric(cell)]
         self._least = min(self._usual, max(numeric, default=0) + 1, self._width)
         line = self._ends[len(header.above)]
-        for text, is_last in _pieces(self._blocks, line):
-            block = None
-            if not is_last and (taught := known()):
-                block, count = self._by_arrow(text, line, taught)
-            if block is None:
-                block, count = self._by_arrow(text, line, None)
-            if block is None:
-                block, count = self._carefully(text, line), text.count(b"\n")
-            yield rows.data(block, is_last)
-            line += count
+        for text, is_last, attempt in self._attempts(_pieces(self._blocks, line), columns):
+            parsed = attempt or self._quickly(text, None)
+            if parsed is None:
+                parsed = Parsed(self._carefully(text, line), text.count(b"\n"), [], {})
+            for earlier, content in parsed.odd:
+                rows.reject(
+                    line + earlier + 1, content, _fields(content, self.delimiter) or [content]
+                )
+            columns.add(rows.data(parsed.block, is_last), parsed.words)
+            line += parsed.lines
 
-    def _by_arrow(self, text: bytes, line: int, known: Known | None) -> tuple[Block | None, int]:
-        """The block and its count of lines, unless a row needs padding or quotes need care."""
-        has_quotes = b'"' in text
-        is_damaged = not text.isascii() and DAMAGED.encode() in text
-        if is_damaged or (has_quotes and b' "' in text) or text[-1:] != b"\n":
-            return None, 0
-        odd: list[str] = []
+    def _attempts(
+        self, pieces: Iterator[tuple[bytes, bool]], columns: Columns
+    ) -> Iterator[tuple[bytes, bool, Parsed | None]]:
+        """Each piece with its parse as numbers, if that works. A few are parsed at once."""
+        waiting: deque[tuple[bytes, bool, Future[Parsed | None] | None]] = deque()
+        with ThreadPoolExecutor(_THREADS) as helpers:
+            for text, is_last in pieces:
+                known = None if is_last else columns.known()
+                waiting.append(
+                    (text, is_last, known and helpers.submit(self._quickly, text, known))
+                )
+                while len(waiting) > (_THREADS if known else 0):
+                    text, is_last, attempt = waiting.popleft()
+                    yield text, is_last, attempt and attempt.result()
 
-        def set_aside(row: pyarrow.csv.InvalidRow) -> str:
-            odd.append(row.text)
-            return "skip" if len(odd) < _MOST_ODD_LINES else "error"
-
-        text = known.encode(text) if known else text
-        is_number = [*(known.is_number if known else ()), *[False] * self._usual][: self._usual]
-        types = {str(j): pa.float64() if own else pa.string() for j, own in enumerate(is_number)}
-        try:
-            table = pyarrow.csv.read_csv(
-                pa.BufferReader(text),
-                pyarrow.csv.ReadOptions(block_size=_CACHED_BYTES, column_names=list(types)),
-                pyarrow.csv.ParseOptions(
-                    delimiter=self.delimiter,
-                    ignore_empty_lines=False,
-                    invalid_row_handler=set_aside,
-                ),
-                pyarrow.csv.ConvertOptions(
-                    check_utf8=False,
-                    column_types=types,
-                    null_values=[""],
-                    decimal_point=known.mark if known else ".",
-                ),
-            )
-        except pa.ArrowInvalid:
-            return None, 0
-        block, count = [column.combine_chunks() for column in table.columns], len(table) + len(odd)
-        # An open quote swallows the lines after it, and a state word may stand in a text too.
-        texts = (column for column in block if known and known.words and is_text(column))
-        if (
-            (has_quotes and count != text.count(b"\n"))
-            or any(CODE_ENDING in raw_bytes(column)[0].tobytes() for column in texts)
-            or any(column.unique().to_pylist() != [""] for column in block[self._width :])
-            or any(self._fitting([_fields(content, self.delimiter) for content in odd], count))
+    def _quickly(self, text: bytes, known: Known | None) -> Parsed | None:
+        """None also if a row needs padding, or has values past the header's end."""
+        parsed = parse(text, self.delimiter, self._usual, known)
+        if parsed is None or any(
+            column.unique().to_pylist() != [""] for column in parsed.block[self._width :]
         ):
-            return None, 0
-        for place, content in sorted((text.find(f"\n{row}\n".encode()) + 1, row) for row in odd):
-            row = _fields(content, self.delimiter) or [content]
-            self._rows.reject(line + text.count(b"\n", 0, place) + 1, content, row)
-        return block[: self._width] + [pa.repeat("", len(table))] * (
-            self._width - len(block)
-        ), count
+            return None
+        if any(
+            self._fitting([_fields(line, self.delimiter) for _, line in parsed.odd], parsed.lines)
+        ):
+            return None
+        empty = [pa.repeat("", len(parsed.block[0]))] * (self._width - self._usual)
+        return parsed._replace(block=parsed.block[: self._width] + empty)
 
     def _carefully(self, text: bytes, line: int) -> Block:
         lines = text.decode().removesuffix("\n").split("\n")
@@ -174,8 +150,7 @@ def _pieces(blocks: Iterator[bytes], lines_above: int) -> Iterator[tuple[bytes, 
     if len(held) > 2 * _END_BYTES and (cut := held.rfind(b"\n", 0, -_END_BYTES // 10) + 1):
         yield held[:cut], False
         held = held[cut:]
-    if held:
-        yield held, True
+    yield held or b"\n", True
 
 
 def _fields(text: str, delimiter: str) -> list[str] | None:

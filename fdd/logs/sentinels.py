@@ -55,7 +55,7 @@ def blank_sentinels(table: pd.DataFrame, reading: Reading, notes: list[str]) -> 
         found = {f"{code:.10g}": values == code for code in given}
         if max(-low, high) >= _OVERFLOW:
             found["overflows"] = np.isinf(values) if keeps_all else np.abs(values) >= _OVERFLOW
-        present = [c for c in codes[(codes >= low) & (codes <= high)] if (values == c).any()]
+        present = _present(codes[(codes >= low) & (codes <= high)], values)
         others = present + given
         found |= {f"{c:.10g}": values == c for c in present if _stands_apart(c, values, others)}
         if found := {code: np.flatnonzero(cells) for code, cells in found.items() if cells.any()}:
@@ -71,6 +71,12 @@ def blank_sentinels(table: pd.DataFrame, reading: Reading, notes: list[str]) -> 
             f"{counts.total()} cells hold sentinels, a logger's codes for no reading, and "
             f"count as missing: {listed}. They are in {some(changed)}; --keep overrides that."
         )
+
+
+def _present(codes: np.ndarray, values: np.ndarray) -> list[float]:
+    if len(codes) > 2 and codes[-1] < 0:  # Few readings lie so low, which spares most passes.
+        values = values[values <= codes[-1]]
+    return [code for code in codes if (values == code).any()]
 
 
 def _number(word: str | float) -> float:

@@ -65,9 +65,7 @@ def _read(
         # Names that begin so hold no rows, by Parquet's custom.
         if parts := sorted(path.glob("[!_.]*.parquet")):
             return _read_parquet(parts, text, reading, notes)
-        raise InputError(
-            "It is a folder, with no Parquet parts. Name its files, as in folder/*.csv."
-        )
+        raise InputError("It is a folder with no Parquet parts. Name its files, as in logs/*.csv.")
     with path.open("rb") as file:
         start = file.read(4)
         file.seek(0)
@@ -87,8 +85,7 @@ def _read(
         names, units = distinct_names(_numbered(header.names), header.units, notes)
         filter_ = RowFilter(header)
         columns = Columns(names, _as_text(names, text, reading), reading, source.delimiter)
-        for block in source.blocks(header, filter_, columns.known):
-            columns.add(block)
+        source.read(header, filter_, columns)
     skipped = filter_.skipped
     if skipped.corrupt > max(columns.rows, 3):
         raise InputError(
@@ -159,9 +156,8 @@ def _read_parquet(
         check_size(sum(part.num_rows for part in about), about[0].num_columns)
         groups = (part.row_group(n) for part in about for n in range(part.num_row_groups))
         check_unpacked(sum(group.total_byte_size for group in groups), MAX_BYTES)
-        rows = pa.concat_tables(
-            pyarrow.parquet.ParquetFile(part).read() for part in parts
-        ).to_pandas(split_blocks=True, self_destruct=True, date_as_object=False)
+        table = pa.concat_tables(pyarrow.parquet.ParquetFile(part).read() for part in parts)
+        rows = table.to_pandas(split_blocks=True, self_destruct=True, date_as_object=False)
     except (pa.ArrowException, OSError):
         raise InputError("It is a damaged or truncated Parquet file. Write it again.") from None
     if rows.empty:

@@ -2,7 +2,6 @@
 
 import re
 import zipfile
-from collections.abc import Iterator
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,8 @@ from python_calamine import (
 )
 
 from fdd.errors import InputError
-from fdd.logs.cells import Block, RowFilter, as_block
+from fdd.logs.cells import RowFilter, as_block
+from fdd.logs.columns import Columns
 from fdd.logs.header import SAMPLE_CELLS, SAMPLE_ROWS, Header, Row
 from fdd.logs.names import some
 from fdd.logs.options import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, check_size, check_unpacked
@@ -51,13 +51,13 @@ class Workbook:
         count = max(30, SAMPLE_CELLS // max(len(self._rows[0]), 1)) if self._rows else 0
         self.sample: list[Row] = [_as_text(row) for row in self._rows[: min(count, SAMPLE_ROWS)]]
 
-    def blocks(self, header: Header, rows: RowFilter, known: object) -> Iterator[Block]:
+    def read(self, header: Header, rows: RowFilter, columns: Columns) -> None:
         body = self._rows[len(header.above) :]
         count = len(body) // _BLOCK_ROWS + 1
         for number in range(count):
             part = body[len(body) * number // count : len(body) * (number + 1) // count]
             block = as_block([_as_text(row) for row in part], len(header.names))
-            yield rows.data(block, number == count - 1)
+            columns.add(rows.data(block, number == count - 1))
 
 
 def _check_archive(path: Path) -> None:

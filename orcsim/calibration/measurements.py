@@ -35,6 +35,7 @@ _CASES = {
         "rpm",
     ]
 }
+_PRESSURE = re.compile(r"(?i)(m?bar|[kM]?Pa|psi)[ _]?\(?(a|abs|g|gauge|rel|ü)\.?\)?")
 _ATMOSPHERE = 101_325.0
 # How far [K] a thermometer may be on the wrong side of saturation through its own error.
 _SLACK = 2.0
@@ -43,9 +44,7 @@ _LIQUID, _VAPOUR = ("cd_ex", "pp_ex"), ("ev_ex", "su")
 
 def _plainly(unit: str) -> str:
     """A logger's spelling as ours: ``kPa abs`` is kPa, and ``bar (g)`` is barg."""
-    if pressure := re.fullmatch(
-        r"(?i)(m?bar|[kM]?Pa|psi)[ _]?\(?(a|abs|g|gauge|rel|ü)\.?\)?", unit
-    ):
+    if pressure := _PRESSURE.fullmatch(unit):
         return pressure[1] + "g" * (pressure[2][0] not in "aA")
     return {"U/min": "rpm", "kWe": "kW", "deg C": "degC", "ºC": "degC"}.get(unit, unit)
 

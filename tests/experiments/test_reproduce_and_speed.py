@@ -22,7 +22,17 @@ def test_an_unknown_paper_gets_a_suggestion(orcfdd):
 
 
 def test_speed_times_a_peer_that_solves_the_same_plant(orcfdd):
-    result = orcfdd("speed", "--points", "1000", "--peer-points", "2", "--no-memory", "--json").json
+    result = orcfdd(
+        "speed",
+        "--points",
+        "1000",
+        "--peer-points",
+        "2",
+        "--no-memory",
+        "--log-years",
+        "0.02",
+        "--json",
+    ).json
     timings, samplers = result["timings"], result["samplers"]
     assert [row["sampler"] for row in samplers] == ["NumPy", "fdd", "fdd"]
     assert min(row["times_faster"] for row in samplers[1:]) > 300
