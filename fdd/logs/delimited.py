@@ -92,7 +92,7 @@ class DelimitedText:
                 )
                 while len(waiting) > (_THREADS if known else 0):
                     text, is_last, attempt = waiting.popleft()
-                    yield text, is_last, attempt and attempt.result()
+                    yield text, is_last, attempt.result() if attempt else None
 
     def _quickly(self, text: bytes, known: Known | None) -> Parsed | None:
         """None also if a row needs padding, or has values past the header's end."""
