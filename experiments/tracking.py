@@ -15,6 +15,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from filelock import FileLock
 
@@ -72,7 +73,9 @@ def without_password(text: str) -> str:
 
 
 def local_store(uri: str) -> Path | None:
-    return Path(uri.removeprefix(_SQLITE)).absolute() if uri.startswith(_SQLITE) else None
+    if not uri.startswith(_SQLITE):
+        return None
+    return Path(unquote(uri.removeprefix(_SQLITE).partition("?")[0])).absolute()
 
 
 def log_runs(experiment: str, runs: Sequence[Run], uri: str | None = None) -> list[str]:
@@ -157,8 +160,15 @@ def _open(uri: str, experiment: str) -> tuple[Any, str]:
         with FileLock(f"{store}.lock", timeout=300):
             if not store.exists():
                 _create(store)
-            client = MlflowClient(uri)
+            # MLflow keeps a connection for each address, so a relative one outlives a chdir.
+            client = MlflowClient(_address(store) + "".join(uri.partition("?")[1:]))
             return client, _experiment(client, experiment, (store.parent / "mlruns").as_uri())
+
+
+def _address(store: Path) -> str:
+    from sqlalchemy import URL
+
+    return URL.create("sqlite", database=str(store)).render_as_string()
 
 
 def _create(store: Path) -> None:
@@ -169,7 +179,7 @@ def _create(store: Path) -> None:
         staged(store.parent) as folder,
         tempfile.TemporaryDirectory(dir=folder, ignore_cleanup_errors=True) as at,
     ):
-        MlflowClient(f"{_SQLITE}{Path(at, STORE)}").get_experiment_by_name("Default")
+        MlflowClient(_address(Path(at, STORE))).get_experiment_by_name("Default")
         with (
             closing(sqlite3.connect(Path(at, STORE))) as made,
             closing(sqlite3.connect(folder / store.name)) as copy,
