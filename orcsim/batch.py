@@ -10,7 +10,7 @@ from orcsim.correlations.validity import Validity
 from orcsim.cycle import TOLERANCE, Cycle, Start
 from orcsim.fluids import Properties, exact_fluid
 from orcsim.loop import Evaluation, Inputs
-from orcsim.newton import Residual, Root, error_of, inverse_jacobians, newton
+from orcsim.newton import Residual, error_of, inverse_jacobians, newton
 from orcsim.plant import Plant
 from orcsim.quantities import QUANTITIES
 from orcsim.status import CODES, FAILED, OPERATING
@@ -156,9 +156,9 @@ class Batch:
         inputs = _take(self._inputs, rows[chosen])
         bounds = self._cycle.bounds(inputs)
         root = _find_root(self._cycle, inputs, _STARTS[0], TOLERANCE / 100)
-        evaluation = self._cycle.evaluate(root.x, inputs, bounds)
+        evaluation = self._cycle.evaluate(root, inputs, bounds)
         residual, everyone = _residual(self._cycle, inputs, bounds), np.arange(len(chosen))
-        inverses = inverse_jacobians(residual, root.x, everyone, evaluation.residuals, bounds[1])
+        inverses = inverse_jacobians(residual, root, everyone, evaluation.residuals, bounds[1])
         plain = (error_of(evaluation.residuals) <= TOLERANCE) & np.isfinite(inverses).all(
             axis=(1, 2)
         )
@@ -166,14 +166,14 @@ class Batch:
         plain &= codes == np.bincount(codes[plain], minlength=1).argmax()
         if plain.sum() < 30:
             return None
-        return WarmStart(stacked[:, chosen[plain]], root.x[:, plain], inverses[plain])
+        return WarmStart(stacked[:, chosen[plain]], root[:, plain], inverses[plain])
 
     def _solve_cold(self, cycle: Cycle, rows: Index) -> None:
         for start in _STARTS:
             for chunk in _chunks(rows):
                 inputs = _take(self._inputs, chunk)
                 root = _find_root(cycle, inputs, start, TOLERANCE / 100)
-                evaluation = cycle.evaluate(root.x, inputs, cycle.bounds(inputs))
+                evaluation = cycle.evaluate(root, inputs, cycle.bounds(inputs))
                 self._store(chunk, evaluation, error_of(evaluation.residuals) <= TOLERANCE)
             rows = rows[self.status[rows] == _UNSOLVED]
 
@@ -216,7 +216,7 @@ def _residual(cycle: Cycle, inputs: Inputs, bounds: tuple[Array, Array]) -> Resi
     return residual
 
 
-def _find_root(cycle: Cycle, inputs: Inputs, start: Start, tolerance: float) -> Root:
+def _find_root(cycle: Cycle, inputs: Inputs, start: Start, tolerance: float) -> Array:
     bounds = cycle.bounds(inputs)
     guess = cycle.first_guess(inputs, start)
     return newton(_residual(cycle, inputs, bounds), guess, *bounds, tolerance)

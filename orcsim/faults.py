@@ -14,6 +14,8 @@ from orcsim.plant import Plant
 from orcsim.sensor_faults import SENSOR_FAULTS
 from orcsim.units import Number
 
+__all__ = ["FAULTS", "Fault"]
+
 
 @dataclass(frozen=True)
 class Fault:

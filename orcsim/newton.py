@@ -4,11 +4,10 @@ Unknowns and residuals have the shape (equations, rows). Nothing here knows ther
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from orcsim.arrays import Array, Index, Mask
+from orcsim.arrays import Array, Index
 
 # Takes unknowns and the rows that they belong to.
 Residual = Callable[[Array, Index], Array]
@@ -17,13 +16,6 @@ _DIFFERENCE_STEP = 1e-6
 _LONGEST_STEP = 1.0
 # Shares of a step to try. Few rows need the later ones, and a call costs as much as many rows.
 _STAGES = ([1.0], [1 / 2, 1 / 4], [2.0**-n for n in range(3, 11)])
-
-
-class Root(NamedTuple):
-    """The last iterate of every row, and whether it met the tolerance."""
-
-    x: Array
-    converged: Mask
 
 
 def error_of(residuals: Array) -> Array:
@@ -54,8 +46,11 @@ def newton(
     upper: Array,
     tolerance: float,
     max_iterations: int = 40,
-) -> Root:
-    """Drive every row's residuals below `tolerance`, keeping its unknowns within their bounds."""
+) -> Array:
+    """Drive every row's residuals below `tolerance`, keeping its unknowns within their bounds.
+
+    Returns each row's last iterate, which the caller must check by its residuals.
+    """
     x = np.clip(start, lower, upper)
     rows = np.arange(x.shape[1])
     values = residual(x, rows)
@@ -70,7 +65,7 @@ def newton(
         solvable = np.isfinite(step).all(axis=0)
         rows, step = rows[solvable], step[:, solvable]
         _line_search(residual, x, values, rows, step, lower, upper)
-    return Root(x, error_of(values) <= tolerance)
+    return x
 
 
 def _line_search(

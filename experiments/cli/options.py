@@ -45,6 +45,7 @@ def columns_in(pairs: list[str] | None) -> dict[str, str]:
     """The headers of ``--column NAME=HEADER``, by name."""
     from fdd import InputError
 
-    if any("=" not in pair for pair in pairs or ()):
-        raise InputError("--column takes NAME=HEADER, as in --column 'p_su=P1 [bar]'.")
-    return {name.strip(): header for name, _, header in (p.partition("=") for p in pairs or ())}
+    parts = [pair.partition("=") for pair in pairs or ()]
+    if not all(header for *_, header in parts):
+        raise InputError("--column takes NAME=HEADER: our name, and then your column's.")
+    return {name.strip(): header for name, _, header in parts}

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from experiments.fault_tree import TreeResults
 from experiments.papers import Claim, jong_tables
+from experiments.papers.claims import judged
 from experiments.report.drawing import picture
 from experiments.report.fault_tree import inspection_grid, sensitivity_grid, tornado
 from experiments.report.page import Block, Cell, Grid, Notes, Page, Picture, Row, Section
@@ -34,16 +35,10 @@ def _ours(row: pd.Series) -> str:
     return f"{row['ours']:.{digits}f}"
 
 
-def _claim(statement: str, holds: bool, printed: str, ours: str, reason: str) -> Claim:
-    return Claim(
-        statement, "reproduced" if holds else "differs", printed, ours, reason * (not holds)
-    )
-
-
 def _table_claim(statement: str, rows: pd.DataFrame, reason: str = "A misprint.") -> Claim:
     shown = rows[rows["misprint"]] if rows["misprint"].any() else rows[:4]
     printed, ours = ", ".join(shown["as_printed"]), ", ".join(shown.apply(_ours, axis=1))
-    return _claim(statement, not rows["misprint"].any(), printed, ours, reason)
+    return judged(statement, not rows["misprint"].any(), printed, ours, reason)
 
 
 def _by_size(values: tuple[float, ...] | list[float]) -> str:
@@ -59,14 +54,14 @@ def claims_of(found: Findings) -> list[Claim]:
     by_law = _by_size(jong_tables.at_mean_time_between_failures())
     by_network = _by_size(jong_tables.FROM_NETWORK)
     return [
-        _claim(
+        judged(
             "With AND and OR gates, network and tree agree (Equations 1 to 4)",
             found.equations_error < 1e-12,
             "identical",
             f"within {found.equations_error:.0e}",
             "The network's sum differs from the tree's formula.",
         ),
-        _claim(
+        judged(
             "The weighted maximum gives the same as an OR gate",
             bool(np.allclose(soft, plain, rtol=0.01)),
             "identical",
@@ -78,7 +73,7 @@ def claims_of(found: Findings) -> list[Claim]:
             "The regression lines and the tests' limits of Table 4",
             tables[tables["table"] == 4][::-1],
         ),
-        _claim(
+        judged(
             "The printed chi-square statistics accept the Weibull law",
             bool((statistics < critical).all()),
             ", ".join(map(str, statistics)),
@@ -102,7 +97,7 @@ def claims_of(found: Findings) -> list[Claim]:
             tables[is_spread],
             "They are mean absolute deviations over the mean, and the first is misprinted.",
         ),
-        _claim(
+        judged(
             "The network's fault probabilities follow the trend of the Weibull analysis",
             by_law == by_network,
             f"network: {by_network}",

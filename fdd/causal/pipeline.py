@@ -10,6 +10,17 @@ from sklearn.metrics import silhouette_score
 
 from fdd.errors import InputError, require_columns
 
+__all__ = [
+    "Clusters",
+    "best_quartile_counts",
+    "cluster_conditions",
+    "correlation_filter",
+    "daily_means",
+    "drop_outliers",
+    "drop_shutdowns",
+    "standardise",
+]
+
 
 def drop_shutdowns(table: pd.DataFrame, power: Hashable, share: float = 0.05) -> pd.DataFrame:
     """The rows whose power is above `share` of its 95th percentile: a meter seldom reads 0."""

@@ -14,6 +14,7 @@ from fdd.reliability.model import Array, Event, FaultTree, Logic, abridged, logi
 
 HEALTHY = "healthy"
 _KEYS = ("fault_probabilities", "fault_priors")
+_VERSION = 1
 
 
 def faults_in(name: str) -> list[str]:
@@ -52,6 +53,8 @@ class Diagnosis:
             content = json.loads(text)
         except (ValueError, RecursionError) as error:
             raise InputError(f"{path} is not valid JSON: {error}. Write it again.") from None
+        if isinstance(content, dict) and content.get("format_version", _VERSION) != _VERSION:
+            raise InputError(f"{path} is not of format_version {_VERSION}. Upgrade orcfdd.")
         if not (isinstance(content, dict) and all(isinstance(content.get(k), dict) for k in _KEYS)):
             raise InputError(
                 f"{path} lacks {' or '.join(_KEYS)}. 'orcfdd diagnose --plant' writes both, if it "

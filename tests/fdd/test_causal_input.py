@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fdd import InputError
-from fdd.causal import MAX_COLUMNS, InterventionFinder
+from fdd.causal import InterventionFinder
+from fdd.causal.regimes import MAX_COLUMNS
 
 
 @pytest.fixture

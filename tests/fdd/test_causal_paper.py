@@ -10,8 +10,9 @@ from scipy import integrate, special, stats
 
 from experiments.speed.problems import linear_problem
 from experiments.speed.sampler import plain_sampler
-from fdd.causal import ChainsDisagree, InterventionFinder, selected
+from fdd.causal import ChainsDisagree, InterventionFinder
 from fdd.causal.hard import HardModel
+from fdd.causal.selection import selected
 
 
 def integrated(y, x=None):

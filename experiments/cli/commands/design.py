@@ -78,6 +78,6 @@ def design(
     with staged(out.parent) as folder:
         (folder / out.name).write_text(plant_yaml(plant, comments), "utf-8")
     if as_json:
-        print_json({"out": out, "nominal": points.iloc[0].to_dict()})
+        print_json({"answer": " ".join(lines), "out": out, "nominal": points.iloc[0].to_dict()})
     else:
         print(*lines, *points.attrs["notices"], f"Wrote {out}. Use it with --plant.", sep="\n")

@@ -32,10 +32,11 @@ def simulate(
 
     (plan,) = make_plans(overrides or [], folders=config_dir or (), flags={"plant": plant})
     written = write_dataset(plan, out, progress)
+    statuses = ", ".join(f"{name}: {count}" for name, count in written.statuses.items())
+    answer = f"Wrote {written.rows} rows ({statuses}) to {', '.join(map(str, written.files))}"
     if as_json:
-        print_json(vars(written))
+        print_json({"answer": answer, "out": out} | vars(written))
         return
     for notice in written.notices:
         say(notice)
-    statuses = ", ".join(f"{name}: {count}" for name, count in written.statuses.items())
-    print(f"Wrote {written.rows} rows ({statuses}) to {', '.join(map(str, written.files))}")
+    print(answer)

@@ -21,13 +21,11 @@ def weibull(
         list[float] | None, Option(metavar="TIME", help="Give the chance of failure by this age.")
     ] = None,
     confidence: Annotated[float, Option(help="Of the intervals.")] = 0.95,
-    intervals: Annotated[
+    bins: Annotated[
         int | None,
-        Option(metavar="K", help="For the chi-square test; Sturges' number if not given."),
+        Option(metavar="K", help="Intervals of the chi-square test; Sturges' number if not given."),
     ] = None,
-    column: Annotated[
-        list[str] | None, Option(metavar="NAME=HEADER", help="Your header for one of our names.")
-    ] = None,
+    column: options.Columns = None,
     out: options.OutFolder = None,
     as_json: options.Json = False,
     *,
@@ -43,20 +41,16 @@ def weibull(
     from experiments.files import check_folder, default_folder, write_results
     from experiments.life_data import summarise
     from experiments.report.weibull import weibull_page
-    from fdd import InputError
     from fdd.reliability import fit_weibull, read_life_data
 
-    parts = [pair.partition("=") for pair in column or ()]
-    if not all(header for *_, header in parts):
-        raise InputError("--column takes NAME=HEADER, as in --column 'time=Hours run'.")
-    headers = {name.strip(): header for name, _, header in parts}
+    headers = options.columns_in(column)
     out = out or default_folder("weibull")
     check_folder(out, ["report.html", "results.csv"], [file])
     fit = fit_weibull(read_life_data(file, headers, **reading), method, confidence)
-    summary = summarise(fit, at or [], intervals)
+    summary = summarise(fit, at or [], bins)
     page = weibull_page(summary, file.name)
     config = {"file": str(file), "method": fit.method, "confidence": confidence, "at": at}
-    config |= {"intervals": intervals, "columns": headers, **reading}
+    config |= {"bins": bins, "columns": headers, **reading}
     write_results(out, config, summary.tidy(), page)
     content = finish(page, out, as_json)
     if as_json:
