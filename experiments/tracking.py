@@ -4,6 +4,7 @@ import logging
 import os
 import platform
 import re
+import shlex
 import sqlite3
 import sys
 import tempfile
@@ -92,12 +93,19 @@ def log_runs(experiment: str, runs: Sequence[Run], uri: str | None = None) -> li
             for run in runs
         ]
     except Exception as error:  # MLflow passes on the errors of every database and HTTP library.
-        raise TrackingError(
-            without_password(
-                f"MLflow at {uri} did not take the run: {error!s:.300}\nCheck that store, its free "
-                "space and MLFLOW_TRACKING_URI."
-            )
-        ) from error
+        raise TrackingError(without_password(_refusal(uri, error))) from error
+
+
+def _refusal(uri: str, error: Exception) -> str:
+    if "out-of-date database schema" in str(error):
+        return (
+            f"The store at {uri} was made by another version of MLflow. If that was an older one, "
+            f"copy the store, and migrate it with: mlflow db upgrade {shlex.quote(uri)}"
+        )
+    return (
+        f"MLflow at {uri} did not take the run: {error!s:.300}\nCheck that store, its free space "
+        "and MLFLOW_TRACKING_URI."
+    )
 
 
 def _peek(store: Path | None, experiment: str) -> dict[str, str]:
