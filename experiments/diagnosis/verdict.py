@@ -112,6 +112,11 @@ def _about(outcome: Outcome, period: Period) -> Iterator[str]:
     if named := _named(outcome, period):
         yield named
     flagged = notable(outcome, period)
+    if flagged and outcome.components.get(flagged[0]) == "evaporator" and not named:
+        yield (
+            "The expander sets the evaporator's pressure, so a leak in the expander shows here "
+            "too. --plant tells them apart."
+        )
     if len(flagged) > 1:
         yield f"Next in line: {listed([_shift(outcome, period, name) for name in flagged[1:4]])}."
     for name in flagged[:3]:

@@ -65,6 +65,8 @@ def _split(header: str) -> tuple[str, str]:
 
 def _conversion(unit: str, name: str) -> tuple[float, float]:
     """The zero and the size of `unit`, in the SI unit of `name`."""
+    if unit == UNITS[name]:
+        return 0.0, 1.0
     wanted = "" if UNITS[name] == "1" else UNITS[name]
     zero, one = (to_unit(f"{n} {_GAUGE.get(unit, unit.strip('-'))}", wanted) for n in (0, 1))
     assert isinstance(zero, float)

@@ -53,6 +53,12 @@ def test_speed_and_superheat_that_were_changed_between_points_are_inputs(lumped)
     assert solve(found.plant)["N_exp"][0] == 3000
 
 
+@pytest.mark.parametrize(("unit", "value"), [("1", 0.4), ("-", 0.4), ("", 0.4), ("%", 40)])
+def test_a_valve_is_a_share_however_its_unit_is_spelt(unit, value):
+    read = named_columns(pd.DataFrame({f"valve_wf [{unit}]": [value]}), {}, [])
+    assert read["valve_wf"][0] == pytest.approx(0.4)
+
+
 def test_headers_give_names_and_units():
     headers = ["p_su (barg)", "T_su [°C]", "m dot kg h", "W_EL_KW", "m_hf", "m_hf_std", "P2 [kPa]"]
     read = named_columns(pd.DataFrame([[3.6] * 7], columns=headers), {"p_ex": "P2 [kPa]"}, [])
