@@ -1,8 +1,8 @@
 """The report of ``orcfdd run``."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from experiments.benchmark.scores import (
 )
 from experiments.benchmark.simulated import Simulation
 from experiments.config.plan import BASELINE
+from experiments.engine import Engine, LocalEngine
 from experiments.report.charts import accuracy_by_setting, accuracy_by_severity, weight_bars
 from experiments.report.faults import signature_grid
 from experiments.report.leaderboard import answer, ceiling_line, leaderboard_grid, spread_cell
@@ -33,6 +34,10 @@ from experiments.report.plant import cycle_diagram
 from orcsim import InputError, Plant
 from orcsim.status import FAILED, STATUSES
 
+# A callable is a figure that is yet to be drawn.
+_Blocks = Sequence[Block | Callable[[], Block]]
+_FEW_FIGURES = 8
+
 
 def study_page(comparisons: Sequence[Comparison], scores: pd.DataFrame) -> Page:
     descriptions = dict.fromkeys(comparison.task.description for comparison in comparisons)
@@ -43,17 +48,30 @@ def study_page(comparisons: Sequence[Comparison], scores: pd.DataFrame) -> Page:
     summary.append(Notes(cautions(comparisons)))
     if len(comparisons) > MOST_DETAILED:
         summary.append(f"Details follow for the first {MOST_DETAILED} variants.")
-    sections = [
-        Section(f"{title}: {comparison.plan.variant}".removesuffix(": "), blocks)
+    details = [
+        (f"{title}: {comparison.plan.variant}".removesuffix(": "), blocks)
         for comparison in comparisons[:MOST_DETAILED]
         for title, blocks in _details(
             comparison, scores[scores["variant"] == comparison.plan.variant]
         )
     ]
+    sections = _drawn(details, comparisons[0].plan.settings.engine)
     if curves := sweep_curves(scores):
         sections.insert(0, Section(f"Accuracy against {curves[0]}", [accuracy_by_setting(*curves)]))
     tasks = ", ".join(dict.fromkeys(comparison.task.name for comparison in comparisons))
     return Page(f"Diagnosers compared on {tasks}", answer(scores), summary, sections)
+
+
+def _drawn(details: Sequence[tuple[str, _Blocks]], engine: Engine) -> list[Section]:
+    """A sweep's figures take seconds, so this machine's workers share them."""
+    figures = [block for _, blocks in details for block in blocks if callable(block)]
+    is_shared = isinstance(engine, LocalEngine) and len(figures) > _FEW_FIGURES
+    drawn = (engine if is_shared else LocalEngine(workers=1)).results(figures, len(figures))
+    pictures = dict(zip(figures, drawn, strict=True))
+    return [
+        Section(title, [pictures[block] if callable(block) else block for block in blocks])
+        for title, blocks in details
+    ]
 
 
 def cautions(comparisons: Sequence[Comparison]) -> list[str]:
@@ -76,7 +94,7 @@ def _cautions(comparison: Comparison) -> Iterator[str]:
     yield from comparison.notes
 
 
-def _details(comparison: Comparison, scores: pd.DataFrame) -> Iterator[tuple[str, list[Block]]]:
+def _details(comparison: Comparison, scores: pd.DataFrame) -> Iterator[tuple[str, _Blocks]]:
     if not comparison.finished:
         return
     task, ranking = comparison.task, list(leaderboard(scores).index)
@@ -90,7 +108,7 @@ def _details(comparison: Comparison, scores: pd.DataFrame) -> Iterator[tuple[str
         named = severity_curves(scores, ranking)
         top = ceilings([comparison]).groupby("severity")[RANKED_BY].mean()
         trained = task.spec.train.severities
-        yield "Accuracy against severity", [accuracy_by_severity(named, trained, top)]
+        yield "Accuracy against severity", [partial(accuracy_by_severity, named, trained, top)]
 
     real = [outcome for outcome in outcomes.values() if outcome.entrant.diagnoser != BASELINE]
     reading = "Each row is a true class, and shows in per cent what it was called, over all tests."
@@ -103,7 +121,7 @@ def _details(comparison: Comparison, scores: pd.DataFrame) -> Iterator[tuple[str
         yield "Estimated severity", [severity_grid(scores)]
     weights = pd.concat(comparison.relief, axis=1).mean(axis=1)
     caption = "How well each column tells neighbouring training rows of different classes apart."
-    yield "Relief weights", [weight_bars(weights, caption)]
+    yield "Relief weights", [partial(weight_bars, weights, caption)]
     if isinstance(task, Measurements):
         yield "Signature of each class", [_class_signatures(task)]
     if isinstance(task, Simulation):

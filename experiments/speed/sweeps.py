@@ -28,7 +28,8 @@ _SWEEP = ["-m", "diagnoser=svm,hybrid,forest", "task.seeds=2"]
 _SPLITS_A_VARIANT, _RUNS_A_SPLIT = 2, 4
 # The size of a split of the standard task.
 _SPLIT_BYTES, _EMPTY_JOBS = 3_500_000, 200
-_SECONDS_BETWEEN_SAMPLES = 0.5
+# A sample of memory costs 40 ms, which two workers on two cores would lose and one would not.
+_SECONDS_BETWEEN_SAMPLES = 2
 
 
 class Cost(NamedTuple):

@@ -49,7 +49,8 @@ def test_hybrid_meets_its_targets_and_the_files_agree(orcfdd, quick):
         assert f"<h2>{title}" in page
 
 
-def test_one_seed_gives_one_result_in_any_number_of_processes(orcfdd, tiny):
+def test_one_seed_gives_one_result_in_any_number_of_processes(orcfdd, tiny, monkeypatch):
+    monkeypatch.setattr("experiments.report.study._FEW_FIGURES", 0)
     arguments = [
         "run",
         *tiny,
@@ -57,11 +58,13 @@ def test_one_seed_gives_one_result_in_any_number_of_processes(orcfdd, tiny):
         "diagnoser=[forest,lda]",
         "diagnoser.n_estimators=5",
         "task.seeds=2",
+        "task.test.severities=[0.1,0.3]",
     ]
     orcfdd(*arguments, "--out", "a")
     orcfdd(*arguments, "seed=1", "--out", "other")
     orcfdd(*arguments, "engine.workers=2", "--out", "b")
     assert results("a").equals(results("b"))
+    assert Path("a/report.html").read_bytes() == Path("b/report.html").read_bytes()
     assert not Path(".orcfdd_cache").exists()
     assert not results("a")["value"].equals(results("other")["value"])
     assert set(results("a")["seed"]).isdisjoint(results("other")["seed"])
