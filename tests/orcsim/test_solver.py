@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from orcsim import InputError, load_plant, solve
-from orcsim.newton import newton
+from orcsim.newton import error_of, newton
 from orcsim.status import OPERATING
 
 CONDITIONS = ("T_hf_su", "m_hf", "T_cf_su", "m_cf")
@@ -150,5 +150,6 @@ def test_newton_finds_roots_beside_a_row_that_has_none():
     squares = np.array([2.0, 9.0, -1.0])
     start = np.ones((1, 3))
     root = newton(lambda x, rows: x**2 - squares[rows], start, 0 * start, 10 * start, 1e-10)
+    assert (error_of(root**2 - squares) <= 1e-10).tolist() == [True, True, False]
     assert root[0, :2] == pytest.approx(np.sqrt(squares[:2]))
     assert 0 <= root[0, 2] <= 10
