@@ -1,6 +1,9 @@
-"""Units of time, by the words that people write for them."""
+"""Units of time and of power, by the words that people write for them."""
 
-_YEAR = 8760 * 3600.0
+import re
+
+HOURS_A_YEAR = 8760.0
+_YEAR = HOURS_A_YEAR * 3600
 # Each unit's seconds, and its spellings.
 _DURATIONS = {
     "us": (1e-6, "us \u03bcs usec usecs micro micros microsecond microseconds"),
@@ -16,3 +19,10 @@ _DURATIONS = {
 SECONDS_IN = {unit: seconds for unit, (seconds, _) in _DURATIONS.items()}
 HOURS_IN = {unit: seconds / 3600 for unit, seconds in SECONDS_IN.items() if seconds >= 1}
 DURATION_WORDS = {word: unit for unit, (_, words) in _DURATIONS.items() for word in words.split()}
+_WATTS = {"w": 1.0, "kw": 1e3, "mw": 1e6, "gw": 1e9}
+
+
+def watts_in(unit: str) -> float | None:
+    """The size of a unit of power, such as kW or kWe. Loggers write KW and mw, but mW is milli."""
+    symbol = re.sub(r"(?i)[ _]?(e|el)$", "", unit)
+    return 1e-3 if symbol == "mW" else _WATTS.get(symbol.lower())

@@ -8,8 +8,8 @@ import pandas as pd
 
 from fdd.errors import InputError
 from fdd.logs.names import some
+from fdd.units import watts_in
 
-_WATTS = {"w": 1.0, "kw": 1e3, "mw": 1e6, "gw": 1e9}
 _POWER = re.compile(r"\b(power|pwr|leistung|puissance|potenza|w|kw|mw|p el|pel|p gen|output)\b")
 _GENERATED = re.compile(r"\b(el|elec\w*|gen\w*|gross|net|active|wirk\w*)\b")
 _EXPANDED = re.compile(r"\b(exp\w*|turb\w*|shaft)\b")
@@ -47,12 +47,6 @@ _HELD = 0.01  # A column that changes in under this share of its rows is set, an
 
 def _words(name: str) -> str:
     return re.sub(r"[\W_\d]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name)).lower()
-
-
-def watts_in(unit: str) -> float | None:
-    """The size of a unit of power, such as kW or kWe. Loggers write KW and mw, but mW is milli."""
-    symbol = re.sub(r"(?i)[ _]?(e|el)$", "", unit)
-    return 1e-3 if symbol == "mW" else _WATTS.get(symbol.lower())
 
 
 def sensors_of(table: pd.DataFrame, wanted: Sequence[str], notes: list[str]) -> list[str]:

@@ -20,7 +20,6 @@ Node = TypeVar("Node", bound=Hashable)
 Link = float | tuple[tuple[float, ...], ...]
 TWO_STATES = ("normal", "failed")
 MAX_EVENTS, MAX_STATES = 200_000, 50
-HOURS_A_YEAR = 8760.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,8 +13,8 @@ from fdd import Log
 from fdd.columns import Mask
 from fdd.monitor import Findings, Period
 from fdd.monitor.findings import Change, Times
-from fdd.monitor.roles import watts_in
 from fdd.stats.runs import runs
+from fdd.units import watts_in
 from orcsim.quantities import QUANTITIES
 
 # A shift of the power below this share of its limit is within the level's own error.

@@ -13,8 +13,9 @@ from experiments.wording import duration, listed, moment, percent
 from fdd.monitor import Period
 from fdd.monitor.findings import Times
 from fdd.monitor.periods import SLOW
-from fdd.monitor.roles import is_temperature, watts_in
+from fdd.monitor.roles import is_temperature
 from fdd.monitor.watch import BRIEF
+from fdd.units import watts_in
 
 _MOST_PERIODS = 4
 _MONTH = 30  # Days.

@@ -17,7 +17,6 @@ from fdd.reliability.files.yaml_nodes import from_python, parse_yaml
 from fdd.reliability.files.yaml_tree import Options, YamlTree
 from fdd.reliability.life import reading as lives
 from fdd.reliability.model import (
-    HOURS_A_YEAR,
     MAX_EVENTS,
     TWO_STATES,
     Event,
@@ -25,6 +24,7 @@ from fdd.reliability.model import (
     abridged,
     two_state_chance,
 )
+from fdd.units import HOURS_A_YEAR
 
 
 def load_tree(
