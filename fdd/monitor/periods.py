@@ -106,7 +106,8 @@ def _away(
     # A large fault bends the response too, which leaves a share of it in the level at other times.
     largest = max((abs(step.size) for step, e in own if not e.is_recovery), default=0)
     misfit = _REMAINDER * largest / track.limit
-    is_cleaned = sum(event.is_recovery for _, event in own) >= SERIES
+    recovered = [step.size for step, event in own if event.is_recovery]
+    is_cleaned = len(recovered) >= SERIES
     slow, repairable = max(drift, misfit), 1 if is_cleaned else max(1, misfit)
     for way in (1, -1):
         departure = way * (track.level - clean) / track.limit
@@ -116,7 +117,9 @@ def _away(
             jumps = [(s, e) for s, e in outward if start - 1 <= s.last and s.first < end]
             closing = [e for step, e in inward if step.first - 1 <= end <= step.last + 1]
             peak, last = departure[start:end].max(), closing[0].row if closing else edges[end]
-            is_repaired = peak > repairable and any(event.is_recovery for event in closing)
+            # What cleanings have undone before will need one again.
+            is_due = is_cleaned and end == len(departure) and way == -np.sign(sum(recovered))
+            is_repaired = peak > repairable and (is_due or any(e.is_recovery for e in closing))
             if jumps and (
                 peak <= slow or departure[start : jumps[0][0].first].max(initial=0) < slow
             ):

@@ -7,16 +7,23 @@ import pandas as pd
 
 from fdd.columns import Array, Mask
 from fdd.monitor.levels import Blocks, Scale
-from fdd.monitor.response import MIN_ROWS, Regressors
+from fdd.monitor.part_load import Signs, at_part_load
+from fdd.monitor.response import MIN_ROWS, Regressors, Response
 from fdd.stats.spread import robust_spread
 
 _HALF_WIDTHS = (0.001, 0.003, 0.006, 0.012)  # Of a limit's band, as shares of the power.
-_PILE, _LEAST_SHARE = 1.4, 0.02  # A limit's band holds this many times the rows of the next.
+# A limit's band holds this many times the rows of the next, and this share of all.
+_PILE = 1.4, 0.02
+# The same for a ceiling that held only for a while. It is sought in parts of so many blocks.
+_PASSING_PILE, _PART_BLOCKS = (3.0, 0.1), 30
+_PILE_ROWS = 200  # Fewer can pile up by chance.
 _FLAT, _FLAT_ROWS = 0.3, 6  # Held power moves under this share of what the conditions ask.
-_DIP, _DIP_DEVIATIONS, _DIP_BLOCKS = 0.05, 5, 5
-_DISPATCHED = (
-    0.06  # Power that scatters by this share at equal conditions is set by something else.
-)
+_DIP, _DIP_DEVIATIONS = 0.05, 5
+# A dip lies below this quantile of so many blocks before it, and of as many after it.
+_ENVELOPE, _ENVELOPE_BLOCKS = 0.75, 4
+# Power that scatters by this share at equal conditions is set by something else, unless half of
+# the scatter goes with the rows that are twice as far below the rest, and those are the fewer.
+_DISPATCHED = 0.06
 
 
 @dataclass(frozen=True)
@@ -29,63 +36,110 @@ class Restrictions:
     is_dispatched: bool = False
 
 
-def find_restrictions(power: Array, regressors: Regressors, blocks: Blocks) -> Restrictions:
-    """Return the rows at a ceiling, and those held flat or briefly far below their level."""
+def find_restrictions(
+    power: Array, regressors: Regressors, blocks: Blocks, signs: Signs
+) -> Restrictions:
+    """Return the rows at a ceiling, and those held flat, briefly low, or at part load."""
     none = np.zeros(len(power), bool)
     sign = np.sign(np.nanmedian(power)) or 1.0
     output, known = sign * power, regressors.known & ~np.isnan(power)
     if known.sum() < MIN_ROWS:
         return Restrictions(none, none)
     scale = Scale.of(output, has_true_zero=True)
-    values = scale.forward(output)
-    at_limit, limit = _pile(output), None
-    if at_limit.any() and np.sum(known & ~at_limit) >= MIN_ROWS and np.any(known & at_limit):
-        asked = regressors.terms @ regressors.fit(values, ~at_limit).coefficients
-        rows = np.flatnonzero(at_limit & known)
-        if (
-            regressors.quick(values[rows], rows).std()
-            < regressors.quick(asked[rows], rows).std() / 2
-        ):
-            limit = float(np.median(power[at_limit]))
-    if limit is None:
-        at_limit = none
-    fit = regressors.fit(values, ~at_limit)
-    if fit.noise > _DISPATCHED * scale.typical:
-        return Restrictions(at_limit, none, limit, is_dispatched=True)
+    values, size = scale.forward(output), scale.typical
 
-    rows = np.flatnonzero(known & ~at_limit)
-    measured, asked = pd.Series(values[rows]), pd.Series(regressors.terms[rows] @ fit.coefficients)
-    residuals = measured - asked
-    window = _DIP_BLOCKS * max(round(len(rows) / len(np.unique(blocks.of_row[rows]))), 1) | 1
-    below = residuals.rolling(window, center=True, min_periods=1).median() - residuals
-    is_dip = below > max(_DIP * scale.typical, _DIP_DEVIATIONS * fit.noise)
+    def fit_without(rows: Mask) -> tuple[Response, Array]:
+        """The response of the other rows, and the power that it asks of each."""
+        fit = regressors.fit(values, ~rows if np.sum(known & ~rows) >= MIN_ROWS else known)
+        return fit, np.where(known, regressors.terms @ fit.coefficients, np.nan)
+
+    def is_ceiling(pile: Mask, asked: Array) -> bool:
+        rows = np.flatnonzero(pile & known)
+        if not len(rows) or np.sum(known & ~pile) < MIN_ROWS:
+            return False
+        moved, wanted = (regressors.quick(each[rows], rows).std() for each in (values, asked))
+        return bool(moved < wanted / 2)
+
+    at_limit = _pile(output, *_PILE)
+    fit, asked = fit_without(at_limit)
+    if at_limit.any() and not is_ceiling(at_limit, asked):
+        at_limit = none
+        fit, asked = fit_without(none)
+    limit = float(np.median(power[at_limit])) if at_limit.any() else None
+    if fit.noise > _DISPATCHED * size:
+        low = _depths(values - asked, blocks) > 2 * _DISPATCHED * size
+        fit, asked = fit_without(at_limit | low)
+        low = _depths(values - asked, blocks) > 2 * _DISPATCHED * size
+        fit, asked = fit_without(at_limit | low)
+        if fit.noise > _DISPATCHED * size / 2 or low[known].mean() > 0.5:
+            return Restrictions(at_limit, none, limit, is_dispatched=True)
+
+    capped, parts = none.copy(), blocks.of_row // _PART_BLOCKS
+    for part in np.flatnonzero(np.bincount(parts) >= _PILE_ROWS):
+        pile = _pile(np.where(parts == part, output, np.nan), *_PASSING_PILE)
+        if not (pile & at_limit).any() and is_ceiling(pile, asked):
+            capped |= pile
+    # Held rows bend the response, so it is learnt again without those that were found.
+    derated = capped
+    for is_last in (False, True):
+        residuals = values - asked
+        is_dip = _depths(residuals, blocks) > max(_DIP * size, _DIP_DEVIATIONS * fit.noise)
+        is_flat = _flat(np.where(at_limit, np.nan, values), asked, fit.noise, size)
+        derated = (capped | is_dip | is_flat) & ~at_limit
+        derated |= at_part_load(residuals / size, at_limit, derated, regressors, blocks, signs)
+        if is_last or not derated.any():
+            break
+        fit, asked = fit_without(at_limit | derated)
+    return Restrictions(at_limit, derated & ~at_limit, limit)
+
+
+def _depths(residuals: Array, blocks: Blocks) -> Array:
+    """How far each row lies below the better rows on both sides of it. A step leaves no depth.
+
+    Rows at a limit count among the better ones, since the plant could do at least that.
+    """
+    known = pd.Series(residuals).dropna()
+    window = _ENVELOPE_BLOCKS * max(round(len(known) / len(np.unique(blocks.of_row))), 1) + 1
+    before, after = (
+        known[::way].rolling(window, min_periods=1).quantile(_ENVELOPE, "lower")[::way]
+        for way in (1, -1)
+    )
+    return np.asarray((np.minimum(before, after) - known).reindex(range(len(residuals))))
+
+
+def _flat(values: Array, response: Array, noise: float, size: float) -> Mask:
+    """The rows in which the power stands still, although the conditions ask it to move."""
+    rows = np.flatnonzero(~np.isnan(values + response))
+    measured, asked = pd.Series(values[rows]), pd.Series(response[rows])
     moved, wanted = measured.rolling(_FLAT_ROWS).std(), asked.rolling(_FLAT_ROWS).std()
-    ends_flat = (moved < _FLAT * wanted) & (wanted > 2 * fit.noise)
+    ends_flat = (moved < _FLAT * wanted) & (wanted > 2 * noise)
     is_flat = ends_flat[::-1].rolling(_FLAT_ROWS, min_periods=1).max()[::-1] > 0
-    derated = none.copy()
-    derated[rows] = is_dip | is_flat
+    found = np.zeros(len(values), bool)
+    found[rows] = is_flat
     if is_flat.any() and not is_flat.all():
         # Where the conditions hardly move, a derate shows only in that the power stays as it was.
         held = measured.where(is_flat)
-        band = 3 * max(moved[ends_flat].median(), 1e-4 * scale.typical)
+        band = 3 * max(moved[ends_flat].median(), 1e-4 * size)
         for direction in (slice(None), slice(None, None, -1)):
             stays = (measured - held[direction].ffill()[direction]).abs() <= band
             left = (~stays)[direction].cumsum()
-            derated[rows] |= (left == left.where(is_flat).ffill())[direction].to_numpy()
-    return Restrictions(at_limit, derated, limit)
+            found[rows] |= (left == left.where(is_flat).ffill())[direction].to_numpy()
+    return found
 
 
-def _pile(output: Array) -> Mask:
+def _pile(output: Array, least_contrast: float, least_share: float) -> Mask:
     """The rows of the narrow band near the top in which far more lie than just below it."""
     ordered = np.sort(output[~np.isnan(output)])
+    best, rows = least_contrast, np.zeros(len(output), bool)
+    if not len(ordered):
+        return rows
     centres = np.quantile(ordered, 0.99) * np.linspace(0.97, 1.005, 71)
-    best, rows = float(_PILE), np.zeros(len(output), bool)
     for share in _HALF_WIDTHS:
         edges = np.searchsorted(ordered, centres[:, None] * (1 + share * np.array([-3, -1, 1])))
         under, within = np.diff(edges).T
         peak = int(within.argmax())
         contrast = within[peak] / (under[peak] + 0.001 * len(ordered))
-        if within[peak] > _LEAST_SHARE * len(ordered) and contrast > best:
+        if within[peak] > least_share * len(ordered) and contrast > best:
             band = ordered[edges[peak, 1] : edges[peak, 2]]
             spread = robust_spread((band - np.median(band))[:, None])[0]
             best, rows = contrast, output >= np.median(band) - max(3 * spread, 1e-3 * band[0])

@@ -10,11 +10,16 @@ from fdd.errors import InputError
 from fdd.logs.names import some
 from fdd.units import watts_in
 
-_POWER = re.compile(r"\b(power|pwr|leistung|puissance|potenza|w|kw|mw|p el|pel|p gen|output)\b")
+_POWER = re.compile(
+    r"\b(power|pwr|\w*leistung|puissance|potenza|potencia|w|[km]we?|output|generation|"
+    r"[pw] ?(el|elec|gen|gross|net))\b"
+)
+_WHOLE = re.compile(r"\b(total|sum|gesamt\w*)\b")
 _GENERATED = re.compile(r"\b(el|elec\w*|gen\w*|gross|net|active|wirk\w*)\b")
 _EXPANDED = re.compile(r"\b(exp\w*|turb\w*|shaft)\b")
 _NOT_GENERATED = re.compile(
-    r"pump|\b(pp|fans?|aux\w*|therm\w*|heat\w*|duty|wärme\w*|q|reactive|factor|set ?point|sp)\b"
+    r"pump|\b(pp|fans?|aux\w*|therm\w*|heat\w*|duty|wärme\w*|q|reactive|blind\w*|factor|"
+    r"set ?point|sp|consum\w*|parasitic|import\w*)\b"
 )
 _WEATHER = re.compile(
     r"\b(amb\w*|outdoor|outside|außen\w*|aussen\w*|umgebung\w*|[wd]\w\w bulb|"
@@ -22,13 +27,27 @@ _WEATHER = re.compile(
 )
 _STREAM = re.compile(
     r"\b(hf|cf|sf|htf|source|src|sink|brine|geo\w*|(thermal|hot|heating) oil|oil|flue|hot|cold|hw|"
-    r"cw|air|"
+    r"cw|air|steam|ncg|exhaust gas|\w*abgas\w*|"
     r"cool(ing|ant)|water|\w*wasser\w*|thermoöl\w*|quelle\w*|senke\w*|kühl\w*)\b"
 )
 _ENTERS = re.compile(r"\b(su|in|inlet|supply|entry|\w*vorlauf|\w*eintritt|ein)\b")
 _FLOWS = re.compile(r"\b(m|mdot|\w*flow\w*|\w*durchfluss|\w*strom)\b")
 _LEAVES = re.compile(
-    r"\b(ex|out|outlet|return|exhaust|\w*rücklauf|\w*austritt|lub\w*|bearing|(re)?inj\w*)\b"
+    r"\b(ex|out|outlet|return|exhaust(?! gas)|\w*rücklauf|\w*austritt|lub\w*|bearing|"
+    r"(re)?inj\w*)\b"
+)
+# The load of what makes the waste heat, and the water that a heating network sends back.
+_HOST = re.compile(
+    r"\b(engine|kiln|furnace|boiler) (load|power|output)\b|"
+    r"\b(district|dh|fernwärme\w*)\b.*(return|rücklauf)"
+)
+_HOT = re.compile(
+    r"\b(hf|htf|source|src|brine|geo\w*|(re)?inj\w*|wells?|(thermal|hot|heating) oil|hot water|"
+    r"hw|flue|exhaust gas|stack|\w*abgas\w*|thermo(öl|al)\w*|quelle\w*)\b"
+)
+_PART = re.compile(
+    r"\b(turb\w*|exp|expander|compressor|pump|pp|cond\w*|cd|evap\w*|ev|vap\w*|wf|[hl]p|"
+    r"generator|co|nox)\b"
 )
 # What enters these has been through another part of the plant, so a fault moves it.
 _INTERNAL = re.compile(r"\b(pre ?heaters?|recup\w*|economi[sz]er|vorwärmer|seals?|gear\w*)\b")
@@ -39,7 +58,8 @@ _SOURCE_ITSELF = re.compile(r"(t )?(heat )?(source|brine|geofluid|sink)( temp\w*
 _SETTING = re.compile(r"\b(set ?points?|sp|setp|soll\w*|target|demand|command|cmd|dispatch)\b")
 _ALARM = re.compile(r"\b(ok|good|healthy|alarms?|faults?|fail\w*|trip\w*|warn\w*|error|störung)\b")
 _TEMPERATURE = re.compile(r"\b(t|ti|tt|te|\w*temp\w*|thermo\w*)\b")
-_SYMPTOM = re.compile(r"\b(filter|strainer|dp|vib\w*|accel\w*|bearing|re ?inject\w*|approach)\b")
+_DROP = re.compile(r"\b(filter|strainer|dp|diff\w* press\w*|press\w* drop|differenzdruck)\b")
+_SYMPTOM = re.compile(_DROP.pattern + r"|\b(vib\w*|accel\w*|bearing|(re ?)?inj\w*|approach)\b")
 _MOST_CONDITIONS = 8
 _COMPLETE = 0.85  # The lesser conditions must leave this share of the rows complete.
 _HELD = 0.01  # A column that changes in under this share of its rows is set, and not measured.
@@ -75,14 +95,28 @@ def is_power(name: str, unit: str) -> bool:
     return bool(watts_in(unit) or (not unit and _POWER.search(_words(name))))
 
 
+def _may_be_output(name: str, unit: str) -> bool:
+    words = _words(name)
+    return is_power(name, unit) and not (_NOT_GENERATED.search(words) or _HOST.search(words))
+
+
+def is_generated(name: str, unit: str) -> bool:
+    """Whether the name says that it is the power of a generator, an expander or a unit."""
+    words = _words(name)
+    is_named = _GENERATED.search(words) or _EXPANDED.search(words) or "unit" in words.split()
+    return _may_be_output(name, unit) and bool(is_named)
+
+
 def propose_power(table: pd.DataFrame, units: Mapping[str, str]) -> str | None:
     """By unit and name; among equals, the largest."""
     ranks = {}
     for name in table:
         words, unit = _words(name), units.get(name, "")
-        if is_power(name, unit) and not _NOT_GENERATED.search(words):
+        if _may_be_output(name, unit):
             size = abs(table[name].median()) * (watts_in(unit) or 1)
-            ranks[name] = bool(_GENERATED.search(words)), bool(_EXPANDED.search(words)), size
+            is_whole = bool(_WHOLE.search(words))
+            is_electric = is_whole or bool(_GENERATED.search(words))
+            ranks[name] = is_electric, is_whole or bool(_EXPANDED.search(words)), size
     return max(ranks, key=ranks.__getitem__, default=None)
 
 
@@ -94,10 +128,11 @@ def conditions_by_name(names: Sequence[str]) -> list[str]:
         arrives = _STREAM.search(text) and (_ENTERS.search(text) or _FLOWS.search(text))
         arrives = arrives or _WELL.search(text) or _SOURCE_ITSELF.fullmatch(text)
         is_outer = arrives and not (_LEAVES.search(text) or _INTERNAL.search(text))
-        return bool(_WEATHER.search(text) or (is_outer and not is_symptom(text)))
+        is_beyond = _WEATHER.search(text) or _HOST.search(text)
+        return bool(is_beyond or (is_outer and not is_symptom(text)))
 
     found = [name for name in names if is_condition(words[name])]
-    if not any(_FLOWS.search(words[name]) for name in found):
+    if not any(is_flow(name) and not re.search("steam|ncg", words[name]) for name in found):
         # As much of the source leaves as enters. Beside a well, a flow with no other name is its.
         has_well = any(_WELL.search(words[name]) for name in found)
         found += [
@@ -106,7 +141,7 @@ def conditions_by_name(names: Sequence[str]) -> list[str]:
             if (_FLOWS.search(text) and _DISCHARGED.search(text))
             or (has_well and _PLAIN_FLOW.fullmatch(text))
         ]
-    return found
+    return list(dict.fromkeys(found))
 
 
 def chief_conditions(table: pd.DataFrame) -> list[str]:
@@ -129,6 +164,26 @@ def chief_conditions(table: pd.DataFrame) -> list[str]:
     return [name for name in table if name in chosen]
 
 
+def is_flow(name: str) -> bool:
+    return bool(_FLOWS.search(_words(name)))
+
+
+def is_of_source(name: str) -> bool:
+    words = " ".join(_words(name).split())
+    return bool(_HOT.search(words) or _PLAIN_FLOW.fullmatch(words))
+
+
+def leaves_source(name: str) -> bool:
+    """Whether it is measured on the source after the plant has taken its heat."""
+    return is_of_source(name) and bool(_LEAVES.search(_words(name)) or "stack" in _words(name))
+
+
+def is_within(name: str) -> bool:
+    """Whether the name puts it in the plant or after it, where a fault can move it."""
+    words = _words(name)
+    return is_symptom(name) or any(each.search(words) for each in (_PART, _INTERNAL, _LEAVES))
+
+
 def is_setting(name: str) -> bool:
     return bool(_SETTING.search(_words(name)))
 
@@ -139,7 +194,11 @@ def is_alarm(name: str) -> bool:
 
 def is_symptom(name: str) -> bool:
     """Whether the name is of a reading that rises as a plant gets worse, such as a filter's."""
-    return bool(_SYMPTOM.search(_words(name))) and not _FLOWS.search(_words(name))
+    return bool(_SYMPTOM.search(_words(name))) and not is_flow(name)
+
+
+def is_pressure_drop(name: str) -> bool:
+    return bool(_DROP.search(_words(name)))
 
 
 def is_temperature(name: str, unit: str) -> bool:
@@ -176,6 +235,7 @@ def conditions_by_behaviour(table: pd.DataFrame, known: Sequence[str]) -> list[s
     steps = steps.loc[:, steps.notna().mean() > 0.5].fillna(0)
     names, correlation = list(steps.columns), np.nan_to_num(steps.corr().to_numpy())
     chosen = [names.index(name) for name in known if name in names]
+    is_offered = np.array([name in known or not is_within(name) for name in names], bool)
     fixed = len(chosen)
 
     def partial_covariance(columns: list[int]) -> np.ndarray:
@@ -187,6 +247,7 @@ def conditions_by_behaviour(table: pd.DataFrame, known: Sequence[str]) -> list[s
         own = np.diag(partial)
         # What each column would explain of the others, in whole columns' variances.
         gains = ((partial**2).sum(axis=0) - own**2) / np.maximum(own, 0.02)
+        gains[~is_offered] = 0
         if gains.max() < max(0.1, 3 * len(names) / len(steps)):
             break
         chosen.append(int(gains.argmax()))
@@ -195,6 +256,6 @@ def conditions_by_behaviour(table: pd.DataFrame, known: Sequence[str]) -> list[s
     variances, axes = np.linalg.eigh(correlation)
     shared = (axes * np.sqrt(np.abs(variances)))[:, len(names) - len(chosen) :]
     for place in [*range(fixed, len(chosen))] * 3:
-        trials = ([*chosen[:place], j, *chosen[place + 1 :]] for j in range(len(names)))
+        trials = ([*chosen[:place], j, *chosen[place + 1 :]] for j in np.flatnonzero(is_offered))
         chosen = max(trials, key=lambda columns: abs(np.linalg.det(shared[columns])))
     return list(dict.fromkeys([*known, *(names[j] for j in sorted(chosen[fixed:]))]))

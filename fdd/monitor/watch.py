@@ -11,6 +11,7 @@ from fdd.monitor import roles
 from fdd.monitor.cleaning import Cleaned
 from fdd.monitor.events import Event, clean_level, find_events, fresh_blocks, without_confounding
 from fdd.monitor.levels import MIN_BLOCKS, Blocks, Scale, Track, Tracker
+from fdd.monitor.part_load import Signs
 from fdd.monitor.periods import SLOW, find_spans, is_detail
 from fdd.monitor.response import MIN_ROWS, Regressors
 from fdd.monitor.restrictions import Restrictions, find_restrictions
@@ -67,8 +68,10 @@ def watch(
     table, blocks = cleaned.table, Blocks.over(cleaned.table.index)
     outer = Regressors(table[list(conditions)].to_numpy(), blocks.groups)
     none = np.zeros(len(table), bool)
-    held = find_restrictions(table[power].to_numpy(), outer, blocks) if power else None
-    held = held or Restrictions(none, none)
+    held = Restrictions(none, none)
+    if power:
+        signs = Signs.of(table, power, conditions, units)
+        held = find_restrictions(table[power].to_numpy(), outer, blocks, signs)
     judged = outer.known & ~held.at_limit & ~held.derated
 
     def has_enough(name: str) -> bool:
