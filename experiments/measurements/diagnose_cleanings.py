@@ -16,7 +16,10 @@ from scipy.signal import lfilter
 
 from fdd.monitor import examine
 
-KINDS = ("plain", "partial", "week-long", "in a gap", "dirty start", "changed rate", "healthy")
+KINDS = (
+    *("plain", "partial", "week-long", "in a gap", "dirty start", "changed rate"),
+    *("long derates", "healthy"),
+)
 _TOLERANCE = pd.Timedelta(days=10)
 
 
@@ -58,6 +61,10 @@ def geothermal(kind: str, seed: int, years: int = 4, per_day: int = 24) -> Geoth
     ceiling = np.full(rows, 12.0)
     for start in rng.uniform(0, days[-1], 5 * years):
         ceiling[(days >= start) & (days < start + rng.exponential(4))] = rng.uniform(5, 8)
+    if kind == "long derates":  # They follow the weather, as when one of two units is down.
+        for start in rng.uniform(30, days[-1] - 70, years):
+            spell = (days >= start) & (days < start + rng.uniform(7, 50))
+            ceiling[spell] = rng.uniform(0.45, 0.6) * able[spell]
     power = np.minimum(able * (1 - fouling), ceiling)
     reinjection = 62 + 0.45 * air + 0.03 * (flow - 400) + 0.2 * (well - 170)
     is_logged = np.ones(rows, bool)

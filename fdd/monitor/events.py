@@ -12,7 +12,9 @@ from fdd.monitor.segments import Step
 
 TOGETHER = 4  # Changes within this many blocks are one event.
 _UNDONE = 0.4  # A recovery undoes an earlier move of at least this share of its own size.
-_RECURRING = 0.5  # Of its limit: a smaller jump counts where it is one of a series of cleanings.
+_FULL = 0.75  # The quantile of a sensor's cleanings that counts as a full one.
+_RECURRING = 0.5  # In a series, a cleaning counts from this share of the limit and of a full one.
+_MINOR = 0.25  # Of a full cleaning: a smaller jump of the same sensor is no event.
 SERIES = 2  # Cleanings.
 _PLAUSIBLE = 2.0  # Standard deviations.
 
@@ -43,21 +45,40 @@ class Event:
     def row(self) -> int:
         return self.jumps[0].row
 
+    @property
+    def sensors(self) -> list[str]:
+        return [jump.sensor for jump in self.jumps]
+
+    @property
+    def is_cleaning(self) -> bool:
+        return self.is_recovery and any(jump.undoes == "decline" for jump in self.jumps)
+
 
 def find_events(
     tracks: Mapping[str, Track], worse: Mapping[str, int], power: str | None, blocks: Blocks
 ) -> list[Event]:
     """Return the events, earliest first. `worse` is the sign of a fault, where that is known."""
-    jumps, worse = list[Jump](), dict(worse)
+    jumps, faint, worse = list[Jump](), list[Jump](), dict(worse)
     for name, track in tracks.items():
-        own = _jumps(name, track, worse.get(name))
+        own = _jumps(name, track, worse.get(name), blocks)
         cleanings = [np.sign(jump.step.size) for jump in own if jump.undoes == "decline"]
         way = np.sign(sum(cleanings))
         is_series = abs(sum(cleanings)) >= SERIES and abs(np.mean(cleanings)) > 0.5
         if is_series and name not in worse:
             worse[name] = -int(way)
-            own = _jumps(name, track, worse[name])
-        jumps += [j for j in own if j.strength >= 1 or (is_series and j.undoes == "decline")]
+            own = _jumps(name, track, worse[name], blocks)
+        sizes = [jump.strength for jump in own if is_series and jump.undoes == "decline"]
+        full = np.quantile(sizes, _FULL) if sizes else 0.0
+        for jump in own:
+            is_recurring = is_series and jump.undoes == "decline"
+            least = min(1, _RECURRING * full) if is_recurring else 1
+            if jump.strength >= max(least, _MINOR * full):
+                jumps.append(jump)
+        faint += [
+            Jump(name, int(track.starts[step.first]), step, abs(step.size) / track.limit, "decline")
+            for step in _merged(track.steps)
+            if step.size * worse.get(name, 0) < 0 and all(jump.step != step for jump in jumps)
+        ]
     events = []
     # The clearest jump gathers those near it, so that a chain of small ones joins no two events.
     jumps.sort(key=lambda jump: -jump.strength)
@@ -74,11 +95,17 @@ def find_events(
         first = together[0]
         is_gradual = first.step.last > first.step.first
         settled = int(tracks[first.sensor].starts[first.step.last]) if is_gradual else first.row
-        events.append(Event(together, judge.undoes is not None, max(settled, first.row)))
+        event = Event(together, judge.undoes is not None, max(settled, first.row))
+        # A step that is too faint to make an event may still be part of a cleaning.
+        for jump in faint if event.is_cleaning else ():
+            is_near = abs(blocks.of_row[jump.row] - lead) <= TOGETHER
+            if is_near and jump.sensor not in event.sensors:
+                together.append(jump)
+        events.append(event)
     return sorted(events, key=lambda event: event.row)
 
 
-def _jumps(name: str, track: Track, worse: int | None) -> list[Jump]:
+def _jumps(name: str, track: Track, worse: int | None, blocks: Blocks) -> list[Jump]:
     found, since, sudden = list[Jump](), 0, 0.0
     for step in _merged(track.steps):
         if abs(step.size) < _RECURRING * track.limit:
@@ -95,9 +122,8 @@ def _jumps(name: str, track: Track, worse: int | None) -> list[Jump]:
                 since, sudden = step.last, 0.0
         else:
             sudden += step.size
-        found.append(
-            Jump(name, _first_row(track, step), step, abs(step.size) / track.limit, undoes)
-        )
+        row = _first_row(track, step, blocks)
+        found.append(Jump(name, row, step, abs(step.size) / track.limit, undoes))
     return found
 
 
@@ -120,8 +146,8 @@ def _merged(steps: list[Step]) -> list[Step]:
     return merged
 
 
-def _first_row(track: Track, step: Step) -> int:
-    """The row from which readings are nearer the new level than the old."""
+def _first_row(track: Track, step: Step, blocks: Blocks) -> int:
+    """The row from which readings are nearer the new level than the old, or a long gap's end."""
     edges = np.r_[track.starts, len(track.adjusted)]
     start, end = edges[max(step.first - 2, 0)], edges[min(step.last + 2, len(track.starts))]
     middle = (track.level[step.first - 1] + track.level[step.last]) / 2
@@ -129,7 +155,13 @@ def _first_row(track: Track, step: Step) -> int:
     rows = np.flatnonzero(~np.isnan(beyond))
     if not len(rows):
         return int(track.starts[step.first])
-    return int(start + rows[np.cumsum(beyond[rows][::-1])[::-1].argmax()])
+    agreement = np.cumsum(beyond[rows][::-1])[::-1]
+    # A change is likelier in a long gap than in the few readings beside it.
+    gaps = np.diff(blocks.of_row[start + rows], prepend=blocks.of_row[start + rows[0]])
+    if gaps.max() > TOGETHER:
+        rows_a_block = np.bincount(blocks.of_row[start + rows]).max()
+        agreement[gaps.argmax()] += rows_a_block / 2
+    return int(start + rows[agreement.argmax()])
 
 
 def fresh_blocks(track: Track, name: str, events: list[Event]) -> tuple[list[int], float]:

@@ -1,6 +1,6 @@
 """Each sensor's level through time: what it would read if the conditions never changed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -139,8 +139,10 @@ class Tracker:
         fit: Response,
         reliability: Array,
         precision: pd.Series,
+        way: int = 0,
+        cleanings: Sequence[int] = (),
     ) -> Track:
-        """Return a sensor's level.
+        """Return a sensor's level. A cleaning would move it this `way`; some rows may be known.
 
         Noise in a condition's reading weakens the response that its quick variation shows, by no
         more than `reliability` (Frisch's bounds). The slow response is free to that extent.
@@ -179,11 +181,15 @@ class Tracker:
         least = max(1e-4 * abs(scale.typical), 1e-100)
         rows_a_block = usable.sum() * precision["averaged"] / len(means)
         floor = max(noise / np.sqrt(rows_a_block), least) / 2
-        found = self._segmenters[key].fit(series, by_block, floor)
+        starts = np.flatnonzero(usable)[self._first[kept]]
+        # A cleaning's block is the first that lies mostly after it.
+        middles = (starts + np.r_[starts[1:], len(values)]) / 2
+        dated = sorted({int(b) for b in np.searchsorted(middles, cleanings)} - {0, len(starts)})
+        found = self._segmenters[key].fit(series, by_block, floor, way, dated)
         if np.linalg.norm(found.nuisance) > _STRAINED and _is_large(found.steps, fit.noise):
             # A fault that comes with a change of conditions can pass for their effect. Then the
             # quick response alone leaves a far steadier level.
-            strict = self._segmenters[key].fit(series, np.zeros_like(by_block), floor)
+            strict = self._segmenters[key].fit(series, np.zeros_like(by_block), floor, way, dated)
             if _unsteadiness(strict.level) < _unsteadiness(found.level) / 2:
                 found = strict
         response = response + terms @ (doubts @ found.nuisance)
@@ -197,7 +203,6 @@ class Tracker:
             for k in range(count)
             if is_slow(by_block[:, k]) and np.ptp(by_block[:, k]) > limit
         }
-        starts = np.flatnonzero(usable)[self._first[kept]]
         adjusted = np.where(self._judged, values - response, np.nan)
         return Track(
             *(scale, response, adjusted, starts, found.level, found.error, found.straight),

@@ -1,4 +1,4 @@
-"""Long derates: one of several units is down, the grid curtails the plant, or a well is throttled.
+"""Long derates: one of several units is down, or the grid curtails the plant.
 
 Such a derate need not be flat, and the power alone cannot tell it from a fault. But a plant at part
 load takes less heat, while a faulty one mostly makes less of the same heat.
@@ -15,11 +15,9 @@ from fdd.monitor import roles
 from fdd.monitor.levels import Blocks
 from fdd.monitor.response import MIN_ROWS, Regressors
 from fdd.stats.runs import Span, runs
-from fdd.stats.spread import robust_spread
 from fdd.stats.stops import is_stopped
 
 _DEEP = 0.12  # A spell begins with a sudden fall of this much, as a logarithm.
-_THROTTLED, _THROTTLED_DEVIATIONS = 0.2, 5  # The same for the source's flow, and in its scatter.
 _NEAR = 5  # Blocks that show the level before a spell, and within it.
 _WEAR = 0.001  # What a level may lose in a day in which it is not seen.
 _LONGEST = pd.Timedelta(days=183)
@@ -31,10 +29,9 @@ _IDLE = 0.1  # Below this share of its high output, a unit stands still.
 
 @dataclass(frozen=True)
 class Signs:
-    """By row: what goes with the heat that the plant takes, the source's flows, and idle units."""
+    """By row: what goes with the heat that the plant takes, and idle units."""
 
     intakes: list[Array]
-    flows: list[Array]
     has_idle_unit: Mask
 
     @classmethod
@@ -48,7 +45,6 @@ class Signs:
             hottest = table[max(inlets, key=lambda name: table[name].median())]
             outlets = [n for n in others if n in temperatures and roles.leaves_source(n)]
             intakes += [hottest - table[name] for name in outlets]
-        flows = [table[n] for n in conditions if roles.is_flow(n) and roles.is_of_source(n)]
         idle = np.zeros(len(table), bool)
         for name in others:
             if roles.is_generated(name, units.get(name, "")):
@@ -56,7 +52,7 @@ class Signs:
                 stopped = is_stopped(table[name].to_numpy()[logged], _IDLE)
                 if stopped.sum() < len(stopped) / 2:  # Else it is a spare.
                     idle[logged] |= stopped
-        return cls(_logarithms(intakes), _logarithms(flows), idle)
+        return cls(_logarithms(intakes), idle)
 
 
 def _logarithms(columns: list[pd.Series]) -> list[Array]:
@@ -72,13 +68,9 @@ def at_part_load(
     `held` marks the rows that are known to be derated already.
     """
     found = signs.has_idle_unit.copy()
-    for flow in signs.flows:
-        scatter = robust_spread(flow[~np.isnan(flow), None] - np.nanmedian(flow))[0]
-        for start, end in _spells(flow, blocks, max(_THROTTLED, _THROTTLED_DEVIATIONS * scatter)):
-            found[start:end] |= end < len(flow)
     power = np.where(at_limit | found, np.nan, power)
     free = regressors.known & ~held & ~np.isnan(power)
-    spells = list(_spells(power, blocks, _DEEP))
+    spells = list(_spells(power, blocks))
     intakes = [
         each - regressors.terms @ regressors.fit(each, free).coefficients
         for each in signs.intakes
@@ -104,7 +96,7 @@ def at_part_load(
     return found
 
 
-def _spells(values: Array, blocks: Blocks, depth: float) -> Iterator[Span]:
+def _spells(values: Array, blocks: Blocks) -> Iterator[Span]:
     """The rows from each sudden, deep fall until it is taken back, or until the log ends."""
     known = pd.Series(values).dropna()
     by_block = known.groupby(blocks.of_row[known.index])
@@ -115,8 +107,8 @@ def _spells(values: Array, blocks: Blocks, depth: float) -> Iterator[Span]:
     while block < len(levels):
         usual = np.median(levels[normal[-_NEAR:]])
         unseen = _WEAR * (days - days[normal[-1]])
-        if levels[block] < usual - depth - unseen[block]:
-            end = block + _length(usual - levels[block:], depth + unseen[block:])
+        if levels[block] < usual - _DEEP - unseen[block]:
+            end = block + _length(usual - levels[block:], _DEEP + unseen[block:])
             if times[end - 1] - times[block] <= _LONGEST:
                 # The blocks at its edges are partly in it.
                 low = known < (usual + np.median(levels[block:end])) / 2

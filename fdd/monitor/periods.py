@@ -87,7 +87,7 @@ def is_detail(
     event: Event, tracks: Mapping[str, Track], clean: Mapping[str, float], drift: float
 ) -> bool:
     """Whether a fault or its repair is small, both in itself and beside what else is wrong."""
-    if event.is_recovery and any(jump.undoes == "decline" for jump in event.jumps):
+    if event.is_cleaning:
         return False
     row = event.settled + SHORTEST if event.is_recovery else event.row - SHORTEST
     departures = [
@@ -108,9 +108,12 @@ def _away(
     misfit = _REMAINDER * largest / track.limit
     recovered = [step.size for step, event in own if event.is_recovery]
     is_cleaned = len(recovered) >= SERIES
-    slow, repairable = max(drift, misfit), 1 if is_cleaned else max(1, misfit)
+    slow, repairable = max(drift, misfit), _HOLD if is_cleaned else max(1, misfit)
     for way in (1, -1):
         departure = way * (track.level - clean) / track.limit
+        fouls = is_cleaned and way == -np.sign(sum(recovered))
+        if fouls:  # The wander must not break a decline between two cleanings.
+            departure = np.maximum(departure, way * (track.straight - clean) / track.limit)
         outward = [(step, e) for step, e in own if way * step.size > 0 and not e.is_recovery]
         inward = [(step, e) for step, e in own if way * step.size < 0]
         for start, end in _pieces(departure, [step for step, _ in inward], track.limit):
@@ -118,7 +121,7 @@ def _away(
             closing = [e for step, e in inward if step.first - 1 <= end <= step.last + 1]
             peak, last = departure[start:end].max(), closing[0].row if closing else edges[end]
             # What cleanings have undone before will need one again.
-            is_due = is_cleaned and end == len(departure) and way == -np.sign(sum(recovered))
+            is_due = fouls and end == len(departure) and departure[-1] > 1
             is_repaired = peak > repairable and (is_due or any(e.is_recovery for e in closing))
             if jumps and (
                 peak <= slow or departure[start : jumps[0][0].first].max(initial=0) < slow

@@ -19,7 +19,7 @@ _PASSING_PILE, _PART_BLOCKS = (3.0, 0.1), 30
 _PILE_ROWS = 200  # Fewer can pile up by chance.
 _FLAT, _FLAT_ROWS = 0.3, 6  # Held power moves under this share of what the conditions ask.
 _DIP, _DIP_DEVIATIONS = 0.05, 5
-# A dip lies below this quantile of so many blocks before it, and of as many after it.
+# A dip lies below this quantile of so many blocks, or days at most, both before and after it.
 _ENVELOPE, _ENVELOPE_BLOCKS = 0.75, 4
 # Power that scatters by this share at equal conditions is set by something else, unless half of
 # the scatter goes with the rows that are twice as far below the rest, and those are the fewer.
@@ -99,7 +99,8 @@ def _depths(residuals: Array, blocks: Blocks) -> Array:
     Rows at a limit count among the better ones, since the plant could do at least that.
     """
     known = pd.Series(residuals).dropna()
-    window = _ENVELOPE_BLOCKS * max(round(len(known) / len(np.unique(blocks.of_row))), 1) + 1
+    rows = len(known) / len(np.unique(blocks.of_row)) * min(pd.Timedelta(days=1) / blocks.width, 1)
+    window = _ENVELOPE_BLOCKS * max(round(rows), 1) + 1
     before, after = (
         known[::way].rolling(window, min_periods=1).quantile(_ENVELOPE, "lower")[::way]
         for way in (1, -1)

@@ -255,7 +255,8 @@ def conditions_by_behaviour(table: pd.DataFrame, known: Sequence[str]) -> list[s
     # part of a column that others share counts, or pure noise would win.
     variances, axes = np.linalg.eigh(correlation)
     shared = (axes * np.sqrt(np.abs(variances)))[:, len(names) - len(chosen) :]
+    offered: list[int] = np.flatnonzero(is_offered).tolist()
     for place in [*range(fixed, len(chosen))] * 3:
-        trials = ([*chosen[:place], j, *chosen[place + 1 :]] for j in np.flatnonzero(is_offered))
+        trials = ([*chosen[:place], j, *chosen[place + 1 :]] for j in offered)
         chosen = max(trials, key=lambda columns: abs(np.linalg.det(shared[columns])))
     return list(dict.fromkeys([*known, *(names[j] for j in sorted(chosen[fixed:]))]))

@@ -4,13 +4,17 @@ The model is ``y = c + Z d + Σ b_k shape_k(t) + wander + noise``. The shapes ar
 and changes of slope, chosen by stepwise generalised least squares. `Z d` is what slow conditions
 may add, with `d` standard normal. The wander is an Ornstein-Uhlenbeck process. In the eigenvectors
 of its kernel every covariance is diagonal, so all sensors share one decomposition.
+
+Under much noise, the wander takes up a sawtooth, since no one of its shapes pays alone. So where
+cleanings are expected, a second search begins from a decline and all their likely steps at once.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import maximum_filter1d, median_filter
 
 from fdd.columns import Array
 from fdd.stats.spread import robust_spread
@@ -19,6 +23,9 @@ _MEMORY = 30  # Of the wander, in blocks.
 _WANDER_RATIOS = (100.0, 10.0, 1.0, 0.1)  # Its variance over the noise's; the likeliest is taken.
 _RAMP = 6  # Blocks that a change may take, and still be sudden.
 _PENALTY = 18.0  # A shape must add this to twice the log-likelihood: 4.2 standard deviations.
+# The same for one of a series of cleanings, and for one whose date another sensor has given.
+_SERIES_PENALTY, _DATED_PENALTY = 11.0, 2.0
+_SERIES, _LIKELY = 3, 2.5  # The fewest in a series; the deviations from which a step is tried.
 _MOST_SHAPES, _MOST_MOVES, _MOST_NUISANCES = 40, 120, 12
 _OUTLIER, _PLAIN, _MEDIAN_BLOCKS = 3.0, 15.0, 5
 
@@ -70,8 +77,18 @@ class Segmenter:
     def _weights(self, ratio: float) -> Array:
         return 1 / (1 + ratio * self._spectrum)
 
-    def fit(self, values: Array, nuisance: Array, least_noise: float) -> Segments:
-        """Return the likeliest segments. `nuisance` is Z, with a row for each block."""
+    def fit(
+        self,
+        values: Array,
+        nuisance: Array,
+        least_noise: float,
+        way: int = 0,
+        dated: Sequence[int] = (),
+    ) -> Segments:
+        """Return the likeliest segments. `nuisance` is Z, with a row for each block.
+
+        `way` is the sign of a cleaning's step, if any is expected. `dated` are their known blocks.
+        """
         noise = max(float(robust_spread(np.diff(values)[:, None])[0]) / np.sqrt(2), least_noise)
         centre, median = np.median(values), median_filter(values, _MEDIAN_BLOCKS, mode="mirror")
         # Two blocks together are believed if they lie very far out.
@@ -83,11 +100,28 @@ class Segmenter:
         turn = turn[:_MOST_NUISANCES]
         fixed = np.c_[np.ones(len(values)), nuisance @ turn.T / noise]
         target, rotated = self._axes.T @ scaled, self._axes.T @ fixed
-        trials: list[_Selection] = []
-        for ratio in _WANDER_RATIOS:
-            start = trials[-1].chosen if trials else []
-            trials.append(self._select(target, rotated, ratio, start, (least_noise / noise) ** 2))
-        best = min(trials, key=lambda trial: trial.cost)
+        count, least_variance = len(values), (least_noise / noise) ** 2
+
+        def search(start: list[int], penalties: Array) -> _Selection:
+            trials: list[_Selection] = []
+            for ratio in _WANDER_RATIOS:
+                begun = start or (trials[-1].chosen if trials else [])
+                found = self._select(target, rotated, ratio, begun, least_variance, way, penalties)
+                trials.append(found)
+            return min(trials, key=lambda trial: trial.cost)
+
+        penalties = np.full(len(self._shapes), _PENALTY)
+        best = search([], penalties)
+        likely = list(dated) or self._likely_steps(way * scaled)
+        if dated or len(likely) >= _SERIES:
+            penalties[: 2 * count] = _PENALTY if dated else _SERIES_PENALTY
+            penalties[list(dated)] = _DATED_PENALTY
+            decline = 2 * count  # The shape of a slope from the first block on.
+            sawtooth = search([decline, *likely[: _MOST_SHAPES - 1]], penalties)
+            sizes = zip(sawtooth.chosen, sawtooth.coefficients[fixed.shape[1] :], strict=True)
+            cleanings = sum(shape < decline and way * size > 0 for shape, size in sizes)
+            if sawtooth.cost < best.cost and (dated or cleanings >= _SERIES):
+                best = sawtooth
 
         held = fixed.shape[1]
         design = np.c_[fixed, self._shapes[best.chosen].T]
@@ -116,10 +150,30 @@ class Segmenter:
             wander=noise * float(np.sqrt(best.variance * best.ratio)),
         )
 
+    def _likely_steps(self, values: Array) -> list[int]:
+        """The blocks at which the series rises most plainly, the plainest first."""
+        ratio, count = _WANDER_RATIOS[1], len(values)
+        target = self._weights(ratio) * (self._axes.T @ (values - values.mean()))
+        scores = self._rotated[:count] @ target / np.sqrt(self._norms[ratio][:count])
+        scores -= np.median(scores)
+        is_peak = scores == maximum_filter1d(scores, 2 * _RAMP + 1)
+        is_peak &= scores > _LIKELY * robust_spread(scores[:, None])[0]
+        return [int(block) for block in np.argsort(-scores) if is_peak[block] and block]
+
     def _select(
-        self, target: Array, fixed: Array, ratio: float, start: list[int], least_variance: float
+        self,
+        target: Array,
+        fixed: Array,
+        ratio: float,
+        start: list[int],
+        least_variance: float,
+        way: int,
+        penalties: Array,
     ) -> _Selection:
-        """Add, drop or move one shape at a time, for as long as that lowers the cost."""
+        """Add, drop or move one shape at a time, for as long as that lowers the cost.
+
+        `penalties` are those of the shapes when they go this `way`.
+        """
         weights, norms = self._weights(ratio), self._norms[ratio]
         count, held = fixed.shape
         chosen, design = list(start), np.c_[fixed, self._rotated[start].T]
@@ -134,27 +188,30 @@ class Segmenter:
             coefficients = covariance @ (weighted @ target)
             squares = weights @ (target - design @ coefficients) ** 2 + ridge @ coefficients**2
             variance = max(squares / max(count - len(chosen) - 1, 1), least_variance * noise_share)
+            paid = np.where(way * coefficients[held:] > 0, penalties[chosen], _PENALTY)
             if move == _MOST_MOVES:
                 break
             projected = cross @ covariance
             score = along - cross @ coefficients
             left = np.maximum(norms - np.sum(projected * cross, axis=1), 0) + 1e-7 * norms + 1e-9
             gains = score**2 / left
-            new, old = int(gains.argmax()), None
-            after = max(variance - gains[new] / count, least_variance * noise_share)
-            benefit = gains[new] / after - _PENALTY if len(chosen) < _MOST_SHAPES else 0.0
+            after = np.maximum(variance - gains / count, least_variance * noise_share)
+            prices = np.where(way * score > 0, penalties, _PENALTY)
+            benefits = gains / after - prices
+            new, old = int(benefits.argmax()), None
+            benefit = benefits[new] if len(chosen) < _MOST_SHAPES else 0.0
             is_added = True
             if chosen:
                 own, sizes = np.diag(covariance)[held:], coefficients[held:]
-                losses, freed = sizes**2 / own, projected[:, held:]
-                swaps = (score[:, None] + freed * (sizes / own)) ** 2
-                swaps = swaps / (left[:, None] + freed**2 / own) - losses
-                if _PENALTY - losses.min() / variance > max(benefit, 0):
-                    old, is_added = int(losses.argmin()), False
-                    benefit = _PENALTY - losses.min() / variance
-                elif swaps.max() / variance > benefit:
+                drops, freed = paid - sizes**2 / own / variance, projected[:, held:]
+                scores = score[:, None] + freed * (sizes / own)
+                swaps = scores**2 / (left[:, None] + freed**2 / own) / variance + drops
+                swaps -= np.where(way * scores > 0, penalties[:, None], _PENALTY)
+                if drops.max() > max(benefit, 0):
+                    old, is_added, benefit = int(drops.argmax()), False, drops.max()
+                elif swaps.max() > benefit:
                     new, old = divmod(int(swaps.argmax()), len(chosen))
-                    benefit = swaps.max() / variance
+                    benefit = swaps.max()
             if benefit < 0.01:
                 break
             if old is not None:
@@ -166,5 +223,5 @@ class Segmenter:
                 cross = np.c_[cross, self._rotated @ (weights * self._rotated[new])]
         cost = count * np.log(variance) + squares / variance - np.log(weights).sum()
         cost += np.linalg.slogdet(weighted[:held] @ fixed + np.diag(ridge[:held]))[1]
-        cost += _PENALTY * len(chosen)
+        cost += paid.sum()
         return _Selection(cost, chosen, coefficients, covariance, variance, ratio)

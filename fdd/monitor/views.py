@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fdd.monitor.cleaning import Cleaned
+from fdd.monitor.dating import dates_of
 from fdd.monitor.events import Event
 from fdd.monitor.findings import TREND_COLUMNS, Change, Findings
 from fdd.monitor.losses import account
@@ -54,7 +56,7 @@ def with_history(found: Findings, watch: Watch, seed: int) -> Findings:
     # An event is told only if it borders on a period.
     count = np.cumsum(watch.judged)
     events = [
-        _change(watch, event)
+        _change(watch, event, found.cleaned)
         for event in watch.events
         if faulty[np.abs(count - count[event.row]) <= 2 * SHORTEST].any()
     ]
@@ -74,7 +76,7 @@ def with_history(found: Findings, watch: Watch, seed: int) -> Findings:
     )
 
 
-def _change(watch: Watch, event: Event) -> Change:
+def _change(watch: Watch, event: Event, cleaned: Cleaned) -> Change:
     changes = {}
     for jump in event.jumps:
         track = watch.tracks[jump.sensor]
@@ -83,9 +85,7 @@ def _change(watch: Watch, event: Event) -> Change:
         changes[jump.sensor] = float(new - old)
     kind, restored, lead = "fault", None, event.jumps[0]
     if event.is_recovery:
-        kind = "cleaning" if any(jump.undoes == "decline" for jump in event.jumps) else "repair"
+        kind = "cleaning" if event.is_cleaning else "repair"
         away = watch.tracks[lead.sensor].level[lead.step.first - 1] - watch.clean[lead.sensor]
         restored = float(min(abs(lead.step.size) / max(abs(away), 1e-300), 1))
-    times = watch.blocks.times
-    earlier = np.flatnonzero(watch.judged[: event.row])
-    return Change(kind, times[event.row], times[earlier.max(initial=0)], changes, restored)
+    return Change(kind, *dates_of(watch, event, cleaned), changes, restored)

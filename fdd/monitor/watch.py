@@ -9,7 +9,14 @@ import pandas as pd
 from fdd.columns import Array, Mask
 from fdd.monitor import roles
 from fdd.monitor.cleaning import Cleaned
-from fdd.monitor.events import Event, clean_level, find_events, fresh_blocks, without_confounding
+from fdd.monitor.events import (
+    SERIES,
+    Event,
+    clean_level,
+    find_events,
+    fresh_blocks,
+    without_confounding,
+)
 from fdd.monitor.levels import MIN_BLOCKS, Blocks, Scale, Track, Tracker
 from fdd.monitor.part_load import Signs
 from fdd.monitor.periods import SLOW, find_spans, is_detail
@@ -83,44 +90,62 @@ def watch(
         for name in filter(has_enough, sensors)
     }
     values = {name: scale.forward(table[name].to_numpy()) for name, scale in scales.items()}
-    inner = outer
-    if held.is_dispatched:
+    regressors, follows_load = dict.fromkeys(values, outer), False
+    others = [name for name in values if name != power and name not in tags]
+    # A pressure drop goes with the flow, so it shows even a little load that is not logged.
+    tried = [name for name in others if held.is_dispatched or roles.is_pressure_drop(name)]
+    if power in values and tried:
         loaded = Regressors(table[[*conditions, power]].to_numpy(), blocks.groups)
-        others = [n for n in values if n != power and table[n][judged & loaded.known].count()]
-        following = [loaded.fit(values[n], judged).partial_r2[-1] > _FOLLOWS for n in others]
-        if len(others) == len(values) - 1 and sum(following) >= max(len(others) / 4, 1):
-            inner, judged = loaded, judged & loaded.known
+        if all(table[name][judged & loaded.known].count() for name in tried):
+            following = [
+                n for n in tried if loaded.fit(values[n], judged).partial_r2[-1] > _FOLLOWS
+            ]
+            follows_load = held.is_dispatched and len(following) >= max(len(others) / 4, 1)
+            drops = list(filter(roles.is_pressure_drop, following))
+            regressors |= dict.fromkeys(others if follows_load else drops, loaded)
+            judged = judged & loaded.known if follows_load or drops else judged
     plain = Regressors(np.zeros((len(table), 0)), blocks.groups)
-    regressors = {n: plain if n in tags else outer if n == power else inner for n in values}
+    regressors |= {name: plain for name in values if name in tags}
     fits = {name: regressors[name].fit(values[name], judged) for name in values}
-    reliability = np.zeros(inner.count)
+    reliability = np.zeros(outer.count + 1)
     for fit in fits.values():
         count = len(fit.partial_r2)
         reliability[:count] = np.maximum(reliability[:count], fit.partial_r2)
 
-    tracker, tracks = Tracker(blocks, judged, outer.terms[:, : outer.count]), {}
+    tracker = Tracker(blocks, judged, outer.terms[:, : outer.count])
     is_brief = table.index[-1] - table.index[0] < BRIEF
     drift = SLOW
     if is_brief:
         threshold, drift = threshold * _BRIEF_LIMIT, _BRIEF_DRIFT
-    for name, fit in fits.items():
-        own, precision = regressors[name], cleaned.precision[name]
-        track = tracker.track(
-            values[name], scales[name], own, fit, reliability[: own.count], precision
-        )
-        limit = _TAG_LIMIT if name in tags else track.limit
-        if roles.is_temperature(name, units.get(name, "")):
-            limit = max(limit, _WARMING_DEGREES if is_brief else _LEAST_DEGREES)
-        if is_brief and healthy.any():
-            limit = max(limit, _warming(track, healthy))
-        tracks[name] = replace(track, limit=threshold * limit)
-
-    worse = {name: 1 for name in tracks if roles.is_symptom(name) and name not in tags}
-    if power in tracks and inner is outer:
+    worse = {name: 1 for name in fits if roles.is_symptom(name) and name not in tags}
+    if power in fits and not follows_load:
         worse[power] = -1 if scales[power].typical >= 0 else 1
     if is_brief:
         worse = {}
+
+    def follow(name: str, cleanings: Sequence[int] = ()) -> Track:
+        own, is_temperature = regressors[name], roles.is_temperature(name, units.get(name, ""))
+        # Fouling leaves heat in the source, though other faults may take more of it.
+        is_outlet = is_temperature and roles.leaves_source(name) and not is_brief
+        way = -worse.get(name, int(is_outlet))
+        given = values[name], scales[name], own, fits[name], reliability[: own.count]
+        track = tracker.track(*given, cleaned.precision[name], way, cleanings)
+        limit = _TAG_LIMIT if name in tags else track.limit
+        if is_temperature:
+            limit = max(limit, _WARMING_DEGREES if is_brief else _LEAST_DEGREES)
+        if is_brief and healthy.any():
+            limit = max(limit, _warming(track, healthy))
+        return replace(track, limit=threshold * limit)
+
+    tracks = {name: follow(name) for name in fits}
     events = find_events(tracks, worse, power, blocks)
+    cleanings = [event for event in events if event.is_cleaning]
+    if len(cleanings) >= SERIES:
+        # What one sensor shows plainly, another may show once it is told the date.
+        for name in worse:
+            if any(name not in event.sensors for event in cleanings):
+                tracks[name] = follow(name, [event.row for event in cleanings])
+        events = find_events(tracks, worse, power, blocks)
     if any(track.confounded for track in tracks.values()):
         tracks = {
             n: without_confounding(t, fresh_blocks(t, n, events)[0]) for n, t in tracks.items()
@@ -138,7 +163,7 @@ def watch(
             if not fresh_blocks(track, name, events)[0] or abs(level - clean[name]) < track.limit:
                 clean[name], errors[name] = level, error
         spans = find_spans(tracks, clean, events, blocks, ~healthy, tags, drift)
-    return Watch(blocks, tracks, clean, errors, events, spans, held, judged, inner is not outer)
+    return Watch(blocks, tracks, clean, errors, events, spans, held, judged, follows_load)
 
 
 def _warming(track: Track, healthy: Mask) -> float:

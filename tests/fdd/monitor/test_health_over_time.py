@@ -9,14 +9,9 @@ import pytest
 from experiments.measurements.diagnose_cleanings import KINDS, geothermal, matched
 from experiments.measurements.diagnose_real_logs import gas_turbine
 from fdd import read_log
-from fdd.monitor import examine, roles, suspects
+from fdd.monitor import examine, roles
 
 LOGS = Path(__file__).parents[2] / "cases/logs"
-
-
-@pytest.fixture(autouse=True)
-def no_graph(monkeypatch):
-    monkeypatch.setattr(suspects, "_MOST_EXPLAINED", 0)
 
 
 def case(name, **options):
