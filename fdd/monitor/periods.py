@@ -106,7 +106,7 @@ def _away(
     # A large fault bends the response too, which leaves a share of it in the level at other times.
     largest = max((abs(step.size) for step, e in own if not e.is_recovery), default=0)
     misfit = _REMAINDER * largest / track.limit
-    recovered = [step.size for step, event in own if event.is_recovery]
+    recovered = [step.size for step, event in own if event.is_cleaning]
     is_cleaned = len(recovered) >= SERIES
     slow, repairable = max(drift, misfit), _HOLD if is_cleaned else max(1, misfit)
     for way in (1, -1):
