@@ -1,7 +1,7 @@
 """The twin's false alarms on the `field` task, over many plants.
 
 Each seed draws one plant, with its offsets. Only healthy test rows are judged: the task's own,
-which share one draw of the drift, and as many again under 50 other draws, whose mean is far more
+which share one draw of the drift, and as many again with a draw each, whose mean is far more
 precise. `worst_tenth` is the mean rate of the tenth of the plants with the most false alarms.
 """
 
@@ -16,10 +16,8 @@ from fdd.diagnosers import Twin
 from orcsim import PlantModel, solve
 from orcsim.datasets.campaign import HEALTHY, Campaign, generator
 
-_DRIFTS = 50
 
-
-def measure(seeds: range = range(1000, 1020)) -> Iterator[dict[str, object]]:
+def measure(seeds: range = range(1000, 1100)) -> Iterator[dict[str, object]]:
     (plan,) = make_plans(["task=field"])
     task, plant = plan.settings.simulated_task, plan.settings.plant
     assert task.real is not None
@@ -52,9 +50,8 @@ def measure(seeds: range = range(1000, 1020)) -> Iterator[dict[str, object]]:
 def _under_many_drifts(built: Campaign, later: Campaign, rows: int) -> pd.DataFrame:
     rng, instruments = generator(later.seed, "many drifts"), later.instruments
     points = solve(later.plant, later.conditions.draw(later.plant.nominal_conditions, rows, rng))
-    readings = []
-    for first in range(_DRIFTS):
-        moves = instruments.draw_offsets(built.offsets, rng)
-        offsets = {name: built.offsets[name] + later.drift * moves[name] for name in moves}
-        readings.append(instruments.read(points[first::_DRIFTS], offsets, rng))
-    return pd.concat(readings)
+    offsets = {
+        name: offset + later.drift * instruments.offset.of(name) * rng.standard_normal(rows)
+        for name, offset in built.offsets.items()
+    }
+    return instruments.read(points, offsets, rng)  # type: ignore[arg-type]

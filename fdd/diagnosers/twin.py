@@ -17,11 +17,13 @@ from fdd.estimators import Detector, check_amount, check_share, named
 from fdd.twin.calibrated import calibrate
 from fdd.twin.explanation import Explanation, Hypothesis
 from fdd.twin.priors import log_priors
+from fdd.twin.scale import RowScale
 
 _CHUNK = 20_000  # Rows diagnosed at once, which bounds the memory.
 _DRAWS = 20_000  # Of noise: hundreds then lie beyond a usual false-alarm quantile.
-# The share of the false-alarm rate that is spent on calling a row unknown.
-_UNKNOWN_SHARE = 1 / 30
+# The share of the false-alarm rate that is spent on calling a row unknown, if the size of noise and
+# drift is as estimated; and the most that is, when doubt about that size is allowed for.
+_UNKNOWN_SHARE, _MOST_UNKNOWN_SHARE = 1 / 30, 1 / 3
 # The plant model is solved only for a fault that lowers chi-square by _LEAST_GAIN, and that trails
 # the best by no more than noise, or a signature's change with the conditions, could explain.
 _LEAST_GAIN, _CHANCE_MISFIT, _SIGNATURE_ERROR = 3, 12, 1 / 3
@@ -99,6 +101,7 @@ class Twin(Detector):
     confidence: float = 0.9
     priors: Mapping[Any, float] | None = None
     random_state: Any = 0
+    _scale = RowScale(0.0, 1)  # For twins that version 0.1 stored, which have none.
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
         """Calibrate the plant model on the healthy rows, and return the estimator.
@@ -146,18 +149,31 @@ class Twin(Detector):
         return self
 
     def _set_thresholds(self, healthy_prior: float | None) -> None:
-        """Spend the false-alarm rate on simulated noise and drift: on faults, and on unknown."""
+        """Spend the false-alarm rate on simulated noise and drift: on unknown, then on faults."""
         draws = self.model_.healthy_draws(_DRAWS, check_random_state(self.random_state))
-        size, fits = np.square(draws).sum(axis=1), [h.rough(draws) for h in self.hypotheses_]
-        odds = (
-            np.column_stack([fit.evidence for fit in fits]) + self._log_priors + size[:, None] / 2
+        size, rate = np.square(draws).sum(axis=1), self.false_alarm_rate
+        self._scale = RowScale.of_draws(size, draws.shape[1])
+        misfit = size / self._slack(size)
+        self.worst_misfit_ = max(
+            stats.chi2.isf(_UNKNOWN_SHARE * rate, draws.shape[1]),
+            np.quantile(misfit, 1 - _MOST_UNKNOWN_SHARE * rate),
         )
-        unknown_rate = _UNKNOWN_SHARE * self.false_alarm_rate
         if healthy_prior is None:
-            healthy_prior = np.quantile(odds.max(axis=1), 1 - self.false_alarm_rate + unknown_rate)
+            odds = self._log_odds(size, [h.rough(draws) for h in self.hypotheses_]).max(axis=1)
+            # A draw that is too large to be healthy is a false alarm, whatever the prior.
+            odds[misfit > self.worst_misfit_] = odds.max()
+            healthy_prior = np.quantile(odds, 1 - rate)
         self.healthy_prior_ = healthy_prior
-        # The draws' own tail is so long that a limit taken from it would hide unknown faults.
-        self.worst_misfit_ = stats.chi2.isf(unknown_rate, draws.shape[1])
+
+    def _slack(self, size: Array) -> Array:
+        """The factor by which the model's own error may raise the chi-square of such a row."""
+        return 1 + self.tolerance**2 * size
+
+    def _log_odds(self, size: Array, explanations: Sequence[Explanation]) -> Array:
+        """Return each fault's log prior plus its log Bayes factor over healthy, a column each."""
+        factors = np.column_stack([e.evidence + size / 2 for e in explanations])
+        least = np.min([size, *(e.misfit for e in explanations)], axis=0)
+        return factors / self._scale.given(least / self._slack(size))[:, None] + self._log_priors
 
     def predict(self, X: ArrayLike) -> Labels:
         """Return a verdict for each row.
@@ -286,15 +302,12 @@ class Twin(Detector):
         residuals[unsolved] = 0
         size = np.square(residuals).sum(axis=1)
         explanations = self._explanations(readings, residuals, healthy)
-        evidence = np.column_stack(
-            [self.healthy_prior_ - size / 2, *(e.evidence for e in explanations)]
-        )
-        evidence[:, 1:] += self._log_priors
+        evidence = np.insert(self._log_odds(size, explanations), 0, self.healthy_prior_, axis=1)
         misfit = np.column_stack([size, *(e.misfit for e in explanations)])
 
         # A row is unknown as far as even its best explanation leaves too much.
         rows, best = np.arange(len(size)), evidence.argmax(axis=1)
-        slack = 1 + self.tolerance**2 * size
+        slack = self._slack(size)
         excess = np.where(unsolved, 1e3, misfit[rows, best] / slack - self.worst_misfit_)
         relative = (evidence - evidence[rows, best, None]) / slack[:, None]
         probabilities = softmax(np.column_stack([relative, excess / 2]), axis=1)

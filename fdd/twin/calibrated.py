@@ -106,12 +106,11 @@ class CalibratedModel:
     def healthy_draws(self, count: int, rng: np.random.RandomState) -> Array:
         """Return whitened residuals from their posterior predictive distribution when healthy.
 
-        The noise's size is known only from the healthy rows, which makes it Student's t. The
+        Each sensor's noise is known only from the healthy rows, which makes it Student's t. The
         offsets' size is known from one offset a sensor, far less well, so each draw has its own.
         """
         freedom, slopes = self.rows / 2, self._noise.drift_slopes()
-        noise = rng.standard_normal((count, len(self.responses))) @ self._scatter_root.T
-        noise /= np.sqrt(rng.chisquare(freedom, (count, 1)) / freedom)
+        noise = rng.standard_t(freedom, (count, len(self.responses))) @ self._scatter_root.T
         sizes = self._drift * self._offset_sizes.draw(count, rng)
         moves = sizes * rng.standard_normal(sizes.shape)
         return np.asarray((noise + moves @ slopes.T) @ self._whitening)
