@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from sklearn import config_context
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.metrics import balanced_accuracy_score
 from sklearn.metrics.pairwise import pairwise_kernels
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
@@ -27,6 +28,7 @@ GAMMA_GRID = (0.001, 0.01, 0.1, 1.0, 10.0, 100.0)
 _KERNELS = ("rbf", "linear", "poly", "sigmoid")
 _MOST_STEPS = 200_000  # With an unbounded kernel, a large C or gamma may else take hours.
 _AT_BOUND = 1 - 1e-9  # Allows for rounding.
+_MOST_LOST = 0.2  # Of one class: what a machine may get wrong in training, and right in the folds.
 
 
 def _grid(values: Grid, name: str) -> Array:
@@ -120,19 +122,27 @@ class SVM(ClassifierMixin, BaseEstimator):
         if self.kernel == "linear":
             gammas = gammas[:1]
 
-        rows = capped_rows(codes, self.search_rows, self.random_state)
-        runs = None if groups is None else np.asarray(groups)[rows]
-        scores = self._search(values[rows], codes[rows], runs, Cs, gammas)
+        searched = capped_rows(codes, self.search_rows, self.random_state)
+        runs = None if groups is None else np.asarray(groups)[searched]
+        scores = self._search(values[searched], codes[searched], runs, Cs, gammas)
         # Of equal scores, the widest kernel holds best outside the training rows.
         tie_broken = scores - 1e-6 * np.arange(len(gammas))
         subset, row, column = np.unravel_index(np.argmax(tie_broken), scores.shape)
-        self.C_, self.gamma_, self.grid_scores_ = Cs[row], gammas[column], scores[subset]
+        self.gamma_, self.grid_scores_ = gammas[column], scores[subset]
 
         rows = capped_rows(codes, self.max_rows, self.random_state)
         self.kept_ = self._subsets(values[rows], codes[rows])[subset]
         kept = values[np.ix_(rows, self.kept_)]
         self.scaler_ = StandardScaler().fit(kept)
-        self.svc_ = self._machine(self.C_, self.gamma_).fit(self._scaled(values[rows]), codes[rows])
+        # At so small a C that every multiplier is at its bound, rounding sets the intercept, and a
+        # machine that won the folds may lose whole classes when refitted. A larger C cures that.
+        least = scores.max() - _MOST_LOST / len(self.classes_)
+        for C in Cs[row:]:
+            self.C_, self.svc_ = C, self._machine(C, self.gamma_)
+            self.svc_.fit(self._scaled(values[rows]), codes[rows])
+            verdicts = self.svc_.predict(self._scaled(values[searched]))
+            if balanced_accuracy_score(codes[searched], verdicts) > least:
+                break
         return self
 
     def predict(self, X: ArrayLike) -> Labels:

@@ -29,6 +29,13 @@ def test_the_grid_search_equals_scikit_learns():
     assert (ours.predict(X) == theirs.predict(X)).all()
 
 
+@pytest.mark.parametrize("counts", [(31, 30), (47, 30), (50, 41, 33)])
+def test_classes_far_apart_are_all_found_though_only_the_search_had_equally_many_of_each(counts):
+    y = np.repeat(range(len(counts)), counts)
+    X, fresh = np.random.default_rng(0).normal(size=(2, len(y), 2)) + 10 * y[:, None]
+    assert SVM(gamma=0.001, search_rows=20 * len(counts)).fit(X, y).score(fresh, y) == 1
+
+
 def test_relief_is_fitted_inside_the_folds():
     # Chosen on all rows, the best few of 300 noise columns would score about 0.75.
     rng, labels = np.random.default_rng(0), np.arange(40) % 2
