@@ -1,7 +1,8 @@
-"""Hydra's override grammar, and the sweeps that it can express."""
+"""Overrides: Hydra's grammar, the sweeps that it can express, and what they do to a node."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import accumulate, islice, product
 from typing import Any
@@ -9,7 +10,10 @@ from typing import Any
 from hydra.core.override_parser import types
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
 
+from experiments.config.references import check_expansion
 from orcsim import InputError
 from orcsim.specs.bounded_files import BY_HAND
 
@@ -50,6 +54,42 @@ def combinations(overrides: Sequence[Override]) -> list[list[Override]]:
 def check_points(count: int) -> None:
     if count > MAX_SWEEP:
         raise InputError(f"The sweep has more than {MAX_SWEEP} points, the limit. Split it.")
+
+
+def overridden(content: Mapping[str, Any], overrides: Sequence[Override]) -> dict[str, Any]:
+    """Return `content` with the overrides. New keys are added, for validation to judge."""
+    if not overrides:
+        return dict(content)
+    with _blaming("The configuration"):
+        config = OmegaConf.create(dict(content))
+    for item in overrides:
+        with _blaming(item.key):
+            if item.values:
+                OmegaConf.update(config, item.key, item.values[0], merge=True, force_add=True)
+            else:
+                parent, _, leaf = item.key.rpartition(".")
+                del (OmegaConf.select(config, parent) if parent else config)[leaf]
+    return dict(OmegaConf.to_container(config))  # type: ignore[arg-type]
+
+
+def resolved(content: dict[str, Any]) -> dict[str, Any]:
+    """Return `content` with each ``${...}`` replaced by its value."""
+    check_expansion(content)
+    with _blaming("The configuration"):
+        config = OmegaConf.create(content)
+        return dict(OmegaConf.to_container(config, resolve=True, throw_on_missing=True))  # type: ignore[arg-type]
+
+
+@contextmanager
+def _blaming(key: str) -> Iterator[None]:
+    try:
+        yield
+    except (
+        *(OmegaConfBaseException, ValueError, TypeError),
+        *(LookupError, AssertionError, RecursionError),
+    ) as error:
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"{key}: {cause:.300}. Check the key and its value.") from None
 
 
 def _parse(argument: str) -> Override:

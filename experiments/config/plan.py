@@ -2,26 +2,30 @@
 
 import re
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import cloudpickle
-from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
 
 from experiments.config.experiment import expanded
 from experiments.config.library import MACHINE_KEYS, SECTIONS, Library, is_file_name, option_name
-from experiments.config.overrides import Override, check_points, combinations, parse_overrides
+from experiments.config.options import given_seed, load_options
+from experiments.config.overrides import (
+    Override,
+    check_points,
+    combinations,
+    overridden,
+    parse_overrides,
+    resolved,
+)
 from experiments.config.record import BASELINE as BASELINE
 from experiments.config.record import Choices, Recorded
-from experiments.config.references import check_expansion, literal
+from experiments.config.references import literal
 from experiments.config.settings import Settings, as_list
-from experiments.config.targets import OBJECT, OWN_KEYS, parameters, texts_in
-from experiments.config.trust import SEED_OF_SPLIT
+from experiments.config.targets import OBJECT, texts_in
 from experiments.jobs import own_faults, user_imports
 from experiments.jobs.cache import Cache
 from experiments.jobs.own_code import OwnCode, own_code
@@ -103,7 +107,7 @@ def _settings_key(config: Mapping[str, Any]) -> str:
     return digest("settings", {key: config[key] for key in Settings.model_fields if key in config})
 
 
-def open_library(overrides: Sequence[Override], folders: Sequence[Path]) -> Library:
+def _open_library(overrides: Sequence[Override], folders: Sequence[Path]) -> Library:
     """Return the library, with the folders of Hydra's own ``hydra.searchpath`` too."""
     given = [item.values for item in overrides if item.key == "hydra.searchpath"]
     if any(len(values) != 1 for values in given):
@@ -161,7 +165,7 @@ def make_plans(
     multirun = multirun or "hydra.mode=MULTIRUN" in arguments
     given = parse_overrides(arguments, multirun=multirun)
     user_imports.forget_folders()
-    library = open_library(given, folders)
+    library = _open_library(given, folders)
     by_key: dict[str, tuple[Any, ...]] = {"task": (task,)} if task else {}
     by_key |= {item.key: item.values for item in expanded(given, library, primary)}
     for key, value in (flags or {}).items():
@@ -283,7 +287,7 @@ def _own_sweep(library: Library, overrides: list[Override]) -> dict[str, tuple[A
     name = (given.get("task") or [None])[0]
     task = library.root({"task": name}).get("task") if isinstance(name, str) else {}
     if changes := [item for item in overrides if item.key.startswith("task.sweep")]:
-        task = _overridden({"task": task}, changes)["task"]
+        task = overridden({"task": task}, changes)["task"]
     sweep = task.get("sweep") if isinstance(task, dict) else None
     if not isinstance(sweep, dict):
         return {}
@@ -313,14 +317,14 @@ def _plan(
     for item in rest:
         if (head := item.key.split(".")[0]) not in Settings.model_fields:
             raise unknown_name("key", head, [*Settings.model_fields, *SECTIONS])
-    config = apply_overrides(library.root(choices), rest)
+    config = resolved(overridden(library.root(choices), rest))
     own_faults.install(config.get("faults", {}))
     cache = Cache.parse(config.get("cache", {}), "cache")
     settings = cache.get(_settings_key(config)) or Settings.parse(config)
 
-    context = config | {"seed": _given_seed(settings)}
+    context = config | {"seed": given_seed(settings)}
     names = list(dict.fromkeys([*(diagnosers or settings.task.diagnosers), BASELINE]))
-    config["diagnosers"] = _load(library, "diagnoser", names, own, context)
+    config["diagnosers"] = load_options(library, "diagnoser", names, own, context)
     for name, (description, _) in objects.items():
         if name in config["diagnosers"]:
             raise InputError(f"A diagnoser of this run is named '{name}' already. Rename yours.")
@@ -330,7 +334,7 @@ def _plan(
         default = [as_list(node.get("_features_", "sensors"))]
         pairs += [(name, union) for union in (unions if unions and name != BASELINE else default)]
     used = [str(name) for _, union in pairs for name in union]
-    config["feature_sets"] = _load(library, "features", used, own, context)
+    config["feature_sets"] = load_options(library, "features", used, own, context)
     pipelines = {}
     for name, union in pairs:
         parts = [option_name(part) for part in union]
@@ -343,102 +347,3 @@ def _plan(
     sources = [Path(name) for name in (*choices.values(), *names, *used) if is_file_name(name)]
     named = [[option_name(part) for part in union] for union in unions]
     return Plan(task, variant, settings, list(pipelines.values()), config, sources, unions=named)
-
-
-def _load(
-    library: Library,
-    group: str,
-    choices: list[str],
-    overrides: list[Override],
-    context: Mapping[str, Any],
-) -> dict[str, Any]:
-    """Return the chosen options by name. ``group.key`` sets a key of each option that has it."""
-    section, nodes = SECTIONS[group], {}
-    for choice in dict.fromkeys(choices):
-        if option_name(choice) in nodes:
-            raise InputError(f"Two {group} files are named '{option_name(choice)}'. Rename one.")
-        nodes[option_name(choice)] = library.option(group, choice)
-    keys = {}
-    for name, node in nodes.items():
-        try:
-            keys[name] = [*parameters(node), *node, *OWN_KEYS]
-        except InputError as error:
-            raise InputError(f"{group} {name}: {error}") from None
-
-    own: dict[str, list[Override]] = {name: [] for name in nodes}
-    for item in overrides:
-        head, _, key = item.key.partition(".")
-        if head == section:
-            name, _, key = key.partition(".")
-            if name not in nodes:
-                raise unknown_name(f"{group} of this run", name, nodes)
-            own[name].append(Override(key, item.values))
-        elif head == group:
-            takers = [name for name in nodes if key.split(".")[0] in keys[name]]
-            # The baseline and its features were not chosen, and take no part in this.
-            takers = [name for name in takers if name not in (BASELINE, "sensors", "all")]
-            if not takers:
-                every = [known for name in nodes for known in keys[name]]
-                raise unknown_name(f"key of the chosen {group}", key, set(every) - {key})
-            for name in takers:
-                own[name].append(Override(key, item.values))
-    changed = {name: _overridden(node, own[name]) for name, node in nodes.items()}
-    return {name: _resolved_within(context, group, node) for name, node in changed.items()}
-
-
-def _given_seed(settings: Settings) -> Any:
-    """Return what ``${seed}`` stands for: of several, the one that a split's seed came from."""
-    if len(settings.seed) == 1:
-        return settings.seed[0]
-    return {"_target_": SEED_OF_SPLIT, "_args_": ["_random_state_", settings.task.seeds]}
-
-
-def _resolved_within(context: Mapping[str, Any], group: str, node: dict[str, Any]) -> Any:
-    """A reference in `node` is to a key of its own or else, as in ``seed: ${seed}``, the run's."""
-    if "${" not in repr(node):
-        return _resolved(node)
-    own = {
-        key: f"${{{group}.{key}}}"
-        for key, value in node.items()
-        if str(key).isidentifier() and not re.search(rf"\$\{{{key}\b", repr(value))
-    }
-    return _resolved(literal(context) | own | {group: node})[group]
-
-
-def apply_overrides(content: Mapping[str, Any], overrides: Sequence[Override]) -> dict[str, Any]:
-    """Return a resolved copy of `content`. New keys are added, for validation to judge."""
-    return _resolved(_overridden(content, overrides))
-
-
-def _overridden(content: Mapping[str, Any], overrides: Sequence[Override]) -> dict[str, Any]:
-    if not overrides:
-        return dict(content)
-    with _blaming("The configuration"):
-        config = OmegaConf.create(dict(content))
-    for item in overrides:
-        with _blaming(item.key):
-            if item.values:
-                OmegaConf.update(config, item.key, item.values[0], merge=True, force_add=True)
-            else:
-                parent, _, leaf = item.key.rpartition(".")
-                del (OmegaConf.select(config, parent) if parent else config)[leaf]
-    return dict(OmegaConf.to_container(config))  # type: ignore[arg-type]
-
-
-def _resolved(content: dict[str, Any]) -> dict[str, Any]:
-    check_expansion(content)
-    with _blaming("The configuration"):
-        config = OmegaConf.create(content)
-        return dict(OmegaConf.to_container(config, resolve=True, throw_on_missing=True))  # type: ignore[arg-type]
-
-
-@contextmanager
-def _blaming(key: str) -> Iterator[None]:
-    try:
-        yield
-    except (
-        *(OmegaConfBaseException, ValueError, TypeError),
-        *(LookupError, AssertionError, RecursionError),
-    ) as error:
-        cause = str(error).partition("\n")[0]
-        raise InputError(f"{key}: {cause:.300}. Check the key and its value.") from None
