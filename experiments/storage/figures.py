@@ -33,19 +33,19 @@ def write_figures(pictures: Mapping[str, Picture], folder: Path) -> None:
     write_csv(pd.DataFrame(captions, columns=_HEADER), folder / _INDEX)
 
 
-def stale_figures(out: Path, names: Iterable[str]) -> list[str]:
-    """Return the files of earlier figures that these do not replace. Refuse any other's way."""
-    earlier, files = figure_files(_indexed(out)), figure_files(names)
-    for name in files:
-        if name not in earlier and (out / name).exists():
+def check_figures(out: Path, names: Iterable[str]) -> None:
+    """Refuse figures whose files would replace any that the index in `out` does not list."""
+    ours = figure_files(indexed_figures(out))
+    for name in figure_files(names):
+        if name not in ours and (out / name).exists():
             raise InputError(
                 f"{out / name} exists, and orcfdd has no record of writing it. Move it, or choose "
                 "another `out`."
             )
-    return [name for name in earlier if name not in files]
 
 
-def _indexed(out: Path) -> list[str]:
+def indexed_figures(out: Path) -> list[str]:
+    """Return the names of the figures that an earlier result wrote in `out`."""
     try:
         with (out / _INDEX).open(encoding="utf-8-sig", errors="replace", newline="") as file:
             header, *rows = csv.reader(file)

@@ -53,6 +53,7 @@ def check_folder(out: Path, names: Iterable[str], inputs: Iterable[Path | None] 
 
 
 def holds_results(folder: Path) -> bool:
+    """Return whether the folder's config.yaml is one that we wrote."""
     record = folder / CONFIG
     if not record.is_file():
         return False

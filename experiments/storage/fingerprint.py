@@ -79,10 +79,15 @@ def package_folders() -> list[Path]:
     return [Path(spec.origin).parent for spec in specs if spec and spec.origin]
 
 
+def _source(path: Path) -> bytes:
+    """Return a file's bytes, the same whichever line endings the checkout has."""
+    return path.read_bytes().replace(b"\r\n", b"\n")
+
+
 def installation() -> dict[str, str]:
     """Return the versions of Python and the libraries, and a digest of our own source."""
     sources = {
-        path.relative_to(folder.parent).as_posix(): path.read_bytes().replace(b"\r\n", b"\n")
+        path.relative_to(folder.parent).as_posix(): _source(path)
         for folder in package_folders()
         for path in (*folder.rglob("*.py"), *folder.rglob("*.html"))
     }
@@ -95,7 +100,7 @@ def installation() -> dict[str, str]:
 def simulator_source() -> str:
     """Return a digest of the simulator's code, which with the configuration decides the rows."""
     paths = sorted(package_folders()[PACKAGES.index("orcsim")].rglob("*.py"))
-    return digest([path.read_bytes().replace(b"\r\n", b"\n") for path in paths])
+    return digest([_source(path) for path in paths])
 
 
 @cache

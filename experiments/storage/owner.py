@@ -12,13 +12,15 @@ def _host() -> str:
     return hashlib.sha256(platform.node().encode()).hexdigest()[:8]
 
 
-def _name(process: psutil.Process) -> str:
-    # The age since boot tells processes of one number apart.
-    return f"{_host()}_{process.pid}_{round(100 * (process.create_time() - psutil.boot_time()))}"
+def _start(process: psutil.Process) -> int:
+    """Return hundredths of a second from boot, which tell processes of one number apart."""
+    return round(100 * (process.create_time() - psutil.boot_time()))
 
 
 def this_process() -> str:
-    return _name(psutil.Process())
+    """Return this process's name, HOST_PID_START."""
+    process = psutil.Process()
+    return f"{_host()}_{process.pid}_{_start(process)}"
 
 
 def is_running(name: str) -> bool | None:
@@ -27,9 +29,10 @@ def is_running(name: str) -> bool | None:
     if host != _host() or len(numbers) != 2 or not "".join(numbers).isdecimal():
         return None
     try:
-        process = psutil.Process(int(numbers[0]))
-        shift = abs(int(_name(process).split("_")[2]) - int(numbers[1]))
-        return bool(shift <= _CLOCK_SLACK and process.status() != psutil.STATUS_ZOMBIE)
+        pid, start = map(int, numbers)
+        process = psutil.Process(pid)
+        is_same = abs(_start(process) - start) <= _CLOCK_SLACK
+        return bool(is_same and process.status() != psutil.STATUS_ZOMBIE)
     except psutil.NoSuchProcess:
         return False
     except (psutil.Error, ValueError, OverflowError):

@@ -4,8 +4,7 @@ import math
 import os
 import tempfile
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +14,7 @@ import pandas as pd
 
 from experiments.report.latex import tabular
 from experiments.report.page import Page
-from experiments.storage.figures import figure_files, stale_figures, write_figures
+from experiments.storage.figures import check_figures, figure_files, indexed_figures, write_figures
 from experiments.storage.files import (
     CONFIG,
     check_folder,
@@ -123,8 +122,13 @@ class Result:
             The folder.
         """
         out = Path(out).expanduser()
-        with self._staged(out) as folder:
+        stale = self._stale_files(out)
+        check_figures(out, self.page.pictures())
+        check_folder(out, [*self._file_names(), *stale], self.inputs)
+        with staged(out) as folder:
             self._write(folder)
+        for name in stale:
+            (out / name).unlink(missing_ok=True)
         if self.runs:
             save_runs(out, self._experiment(), self._runs_in(out))
         return out
@@ -156,17 +160,13 @@ class Result:
         """Return the MLflow experiment that the configuration names, if any."""
         return None
 
-    @contextmanager
-    def _staged(self, out: Path) -> Iterator[Path]:
-        """Yield a scratch folder whose files replace the results in `out`, and their figures."""
-        stale = [*stale_figures(out, self.page.pictures())]
+    def _stale_files(self, out: Path) -> list[str]:
+        """Return the files that an earlier result may have left in `out`, and this one lacks."""
+        earlier = figure_files(indexed_figures(out))
         if holds_results(out):
-            stale += [name for name in self._occasional_files if name not in self._file_names()]
-        check_folder(out, [*self._file_names(), *stale], self.inputs)
-        with staged(out) as folder:
-            yield folder
-        for name in stale:
-            (out / name).unlink(missing_ok=True)
+            earlier += self._occasional_files
+        own = set(self._file_names())
+        return [name for name in earlier if name not in own]
 
     def _file_names(self) -> list[str]:
         for_print = [*self._latex, *figure_files(self.page.pictures())]

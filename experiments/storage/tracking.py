@@ -37,7 +37,8 @@ _KEY, _WRITER, _PARENT = "orcfdd.key", "orcfdd.writer", "mlflow.parentRunId"
 _ARTIFACTS = "mlruns"
 _LONGEST_KEY, _DIGEST_LENGTH = 250, 12
 _LONGEST_VALUE, _LONGEST_NAME, _LONGEST_DIGEST = 6000, 250, 32
-_WHOLE = ("FINISHED", "FAILED")
+_COMPLETE = ("FINISHED", "FAILED")  # A run in any other state may lack some of its content.
+_LOCK_TIMEOUT = 300  # s
 
 
 class TrackingError(RuntimeError):
@@ -162,7 +163,7 @@ def _logged_before(client: Any, experiment_id: str, run: Run) -> str | None:
     if not run.key.isalnum():
         return None
     found = client.search_runs([experiment_id], f"tags.`{_KEY}` = '{run.key}'")
-    return next((item.info.run_id for item in found if item.info.status in _WHOLE), None)
+    return next((item.info.run_id for item in found if item.info.status in _COMPLETE), None)
 
 
 def _close_abandoned(client: Any, experiment_id: str, keys: set[str]) -> None:
@@ -193,7 +194,7 @@ def _open(uri: str, experiment: str) -> tuple[Any, str]:
             return client, _experiment(client, experiment, None)
         store.parent.mkdir(parents=True, exist_ok=True)
         # Two processes that create the tables at once crash.
-        with FileLock(f"{store}.lock", timeout=300):
+        with FileLock(f"{store}.lock", timeout=_LOCK_TIMEOUT):
             if not store.exists():
                 _create(store)
             # MLflow keeps a connection for each address, so a relative one outlives a chdir.
