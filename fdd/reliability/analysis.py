@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from fdd.columns import Array
 from fdd.errors import InputError
 from fdd.reliability.diagnosis import (
     HEALTHY,
@@ -18,21 +19,22 @@ from fdd.reliability.diagnosis import (
 from fdd.reliability.engine import Engine, Likelihoods, Swing
 from fdd.reliability.evidence import Finding, fault_likelihood, impossible, likelihoods
 from fdd.reliability.limits import Budget, Limits, TooLarge
-from fdd.reliability.model import Array, Event, FaultTree, Weighted, abridged, require_probabilities
+from fdd.reliability.model import Event, FaultTree, Weighted, require_probabilities
 from fdd.reliability.results import CutSet, CutSets, Explanation
 from fdd.reliability.tables import table_of
+from fdd.reliability.wording import abridged
 
 ENGINES = ("auto", "network", "diagram")
 # A Boolean tree with more events, or larger tables, is quicker as a diagram.
-_LARGE, _SMALL_TABLES = 300, Limits(gigabytes=0.02)
+_MOST_NETWORK_EVENTS, _SMALL_TABLES = 300, Limits(gigabytes=0.02)
 # A diagram answers for one gate at a time, so unasked it does that only in a tree this small.
-_FEW = 60
+_MOST_EVENTS_WITH_GATES = 60
 
 
 def _engine_for(events: Sequence[Event], choice: str, budget: Budget) -> Engine:
     is_boolean = all(len(e.states) == 2 and (e.is_root or e.is_logic) for e in events)
     prefers_diagram = choice == "auto" and is_boolean
-    if choice != "diagram" and not (prefers_diagram and len(events) > _LARGE):
+    if choice != "diagram" and not (prefers_diagram and len(events) > _MOST_NETWORK_EVENTS):
         from fdd.reliability.network import Network
 
         try:
@@ -369,7 +371,7 @@ class Analysis:
             return [self.tree.event(name, "the question").name for name in names]
         scope, top = self._scope(evidence), self.tree.top
         kind = self._engine([top, *evidence], Budget(self.limits)).name
-        with_gates = kind == "network" or len(scope) <= _FEW
+        with_gates = kind == "network" or len(scope) <= _MOST_EVENTS_WITH_GATES
         return [e.name for e in scope if with_gates or e.is_basic or e.name == top]
 
     def _conflict(self) -> list[str]:

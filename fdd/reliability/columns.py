@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from fdd.columns import Array
 from fdd.errors import InputError
-from fdd.reliability.model import Array, abridged
+from fdd.reliability.wording import abridged
 from fdd.units import DURATION_WORDS, HOURS_IN
 
 _SPELLINGS = {word: unit for word, unit in DURATION_WORDS.items() if unit in HOURS_IN}

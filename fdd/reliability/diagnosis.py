@@ -8,9 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
+from fdd.columns import Array
 from fdd.errors import InputError
 from fdd.reliability.files.text import read_bytes
-from fdd.reliability.model import Array, Event, FaultTree, Logic, abridged, logic_gate
+from fdd.reliability.model import Event, FaultTree, Logic, logic_gate
+from fdd.reliability.wording import abridged
 
 HEALTHY = "healthy"
 _KEYS = ("fault_probabilities", "fault_priors")

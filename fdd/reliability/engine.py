@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
+from fdd.columns import Array
 from fdd.reliability.limits import Budget
-from fdd.reliability.model import Array
 
 # For each observed event, the likelihood of each of its states, from 0 to 1.
 Likelihoods = Mapping[str, Array]

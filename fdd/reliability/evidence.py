@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from fdd.columns import Array
 from fdd.errors import InputError
-from fdd.reliability.model import Array, Event, FaultTree
+from fdd.reliability.model import Event, FaultTree
 
 # A state's name or number; true for any fault; or a likelihood for each state.
 Finding = str | int | bool | Sequence[float]

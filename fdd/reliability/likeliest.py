@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fdd.columns import Array
 from fdd.reliability.engine import Likelihoods
-from fdd.reliability.model import Array, Event
+from fdd.reliability.model import Event
 from fdd.reliability.tables import table_of
 
 

@@ -1,20 +1,19 @@
 """What a fault tree is. State 0 of an event is normal; any other is a fault, worse the higher."""
 
-import difflib
 import math
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fdd.columns import Array
 from fdd.errors import InputError
+from fdd.reliability.graph import Cycle, inputs_first
+from fdd.reliability.wording import abridged, suggestion
 
-Array = NDArray[np.float64]
-Node = TypeVar("Node", bound=Hashable)
 # The chance that a cause passes its state on; or, for each of its faulty states, the chance of
 # each faulty state of its effect.
 Link = float | tuple[tuple[float, ...], ...]
@@ -111,42 +110,6 @@ class Event:
     def error(self, problem: str) -> InputError:
         place = f"{self.place}: " if self.place else ""
         return InputError(f"{place}Event '{self.name}' {problem}")
-
-
-class Cycle(Exception):
-    """Its argument is the path, which ends where it began."""
-
-
-def inputs_first(roots: Iterable[Node], inputs: Callable[[Node], Iterable[Node]]) -> list[Node]:
-    """Return all that the roots depend on, in post-order. Its own stack allows deep trees."""
-    done: dict[Node, None] = {}
-    path: dict[Node, Iterator[Node]] = {}
-    for root in roots:
-        stack = [] if root in done else [root]
-        while stack:
-            node = stack[-1]
-            if node not in path:
-                path[node] = iter(inputs(node))
-            for other in path[node]:
-                if other in path:
-                    raise Cycle([*stack[stack.index(other) :], other])
-                if other not in done:
-                    stack.append(other)
-                    break
-            else:
-                done[stack.pop()] = None
-                del path[node]
-    return list(done)
-
-
-def abridged(names: Sequence[str], joint: str = ", ", most: int = 12) -> str:
-    return joint.join(names if len(names) <= most else [*names[: most - 2], "...", names[-1]])
-
-
-def suggestion(name: str, known: Iterable[str]) -> str:
-    by_lower_case = {other.lower(): other for other in known}
-    nearest = difflib.get_close_matches(name.lower()[:200], by_lower_case, n=1)
-    return f"Did you mean '{by_lower_case[nearest[0]]}'? " if nearest else ""
 
 
 class FaultTree:

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import pyagrum as gum
 
+from fdd.columns import Array
 from fdd.reliability.engine import Likelihoods, Swing
 from fdd.reliability.likeliest import likeliest_states
 from fdd.reliability.limits import Budget, TooLarge
-from fdd.reliability.model import Array, Chance, Event
+from fdd.reliability.model import Chance, Event
 from fdd.reliability.splitting import narrowed
 from fdd.reliability.tables import MAX_CELLS, cells, table_of, too_wide
 

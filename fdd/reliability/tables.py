@@ -6,8 +6,9 @@ from functools import reduce
 
 import numpy as np
 
+from fdd.columns import Array
 from fdd.reliability.limits import TooLarge
-from fdd.reliability.model import Array, Chance, Event, Link, Logic, NoisyMax, Weighted, with_normal
+from fdd.reliability.model import Chance, Event, Link, Logic, NoisyMax, Weighted, with_normal
 
 MAX_CELLS = 2_000_000
 

@@ -16,7 +16,8 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from experiments.report.column import COLUMN, TALLEST, draw_margin_arc
 from experiments.report.drawing import COLOURS, Picture, short
 from fdd.reliability import FaultTree
-from fdd.reliability.model import Event, Logic, NoisyMax, Weighted, inputs_first
+from fdd.reliability.graph import inputs_first
+from fdd.reliability.model import Event, Logic, NoisyMax, Weighted
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_INPUTS = 60, 6, 15
 # In inches.

@@ -10,8 +10,9 @@ import pandas as pd
 
 from fdd import InputError
 from fdd.reliability import Analysis, Diagnosis, FaultTree, TooLarge
-from fdd.reliability.model import abridged, require_probabilities
+from fdd.reliability.model import require_probabilities
 from fdd.reliability.results import CutSets, Explanation
+from fdd.reliability.wording import abridged
 
 Value = TypeVar("Value")
 # The CPU time that each result may take if nobody asked for it.

@@ -8,13 +8,14 @@ from itertools import islice
 
 import numpy as np
 
+from fdd.columns import Array
 from fdd.reliability.diagram import kernels
 from fdd.reliability.diagram.circuit import TRUE, Circuit, Gate
 from fdd.reliability.diagram.kernels import AND, OR, XOR, Ints
 from fdd.reliability.diagram.ordering import candidate_orders
 from fdd.reliability.diagram.store import Store, Work
+from fdd.reliability.graph import inputs_first
 from fdd.reliability.limits import Budget, Limits
-from fdd.reliability.model import Array, inputs_first
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-from fdd.reliability.model import inputs_first
+from fdd.reliability.graph import inputs_first
 
 TRUE, FALSE = 1, -1
 

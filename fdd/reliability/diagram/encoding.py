@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from fdd.columns import Array
 from fdd.reliability.diagram.circuit import FALSE, TRUE, Circuit
-from fdd.reliability.model import Array, Event, Logic, NoisyMax, with_normal
+from fdd.reliability.model import Event, Logic, NoisyMax, with_normal
 from fdd.reliability.tables import link_table, table_of, too_wide
 
 _MAX_TABLE_CELLS = 20_000

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fdd.columns import Array
 from fdd.reliability.diagram.building import build, probability
 from fdd.reliability.diagram.encoding import Encoding
 from fdd.reliability.diagram.kernels import HIGH, LEVEL, LOW
 from fdd.reliability.engine import Likelihoods, Swing
 from fdd.reliability.limits import Budget
-from fdd.reliability.model import Array, Event
+from fdd.reliability.model import Event
 
 
 def _observed(encoding: Encoding, evidence: Likelihoods) -> int:

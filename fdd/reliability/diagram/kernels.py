@@ -8,8 +8,8 @@ The two searches keep their own stack, and can pause and resume: that is how lim
 import numpy as np
 from numpy.typing import NDArray
 
+from fdd.columns import Array
 from fdd.compiled import compiled
-from fdd.reliability.model import Array
 
 Ints = NDArray[np.int32]
 Counters = NDArray[np.int64]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fdd.reliability.model import inputs_first
+from fdd.reliability.graph import inputs_first
 
 # Each gate's inputs, with the gates listed inputs first. Whatever is no key is a variable.
 Graph = Mapping[int, Sequence[int]]

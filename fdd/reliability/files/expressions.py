@@ -7,7 +7,8 @@ from functools import reduce
 from operator import sub, truediv
 
 from fdd.reliability.files.xml_elements import Element
-from fdd.reliability.model import Cycle, abridged, inputs_first
+from fdd.reliability.graph import Cycle, inputs_first
+from fdd.reliability.wording import abridged
 from fdd.units import HOURS_A_YEAR
 
 

@@ -6,7 +6,8 @@ from collections.abc import Collection
 
 from fdd.errors import InputError
 from fdd.reliability.files.yaml_nodes import Value
-from fdd.reliability.model import MAX_STATES, TWO_STATES, suggestion
+from fdd.reliability.model import MAX_STATES, TWO_STATES
+from fdd.reliability.wording import suggestion
 from fdd.units import DURATION_WORDS, HOURS_IN
 
 _THREE_STATES = ("normal", "short", "long")

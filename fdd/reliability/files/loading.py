@@ -21,9 +21,9 @@ from fdd.reliability.model import (
     TWO_STATES,
     Event,
     FaultTree,
-    abridged,
     two_state_chance,
 )
+from fdd.reliability.wording import abridged
 from fdd.units import HOURS_A_YEAR
 
 

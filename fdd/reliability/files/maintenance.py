@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from fdd.columns import Array
 from fdd.errors import InputError
 from fdd.reliability.columns import Records, as_text, hours_in, is_blank, refuse_first
 from fdd.reliability.files.table_options import TableOptions
-from fdd.reliability.model import Array, abridged, suggestion
+from fdd.reliability.wording import abridged, suggestion
 
 COLUMNS = ("event", "hours", "duration", "start", "end", "machine")
 _EVENT = "(event|component|equipment|asset|item|part|fault|failure|komponente|bauteil)( name| id)?"

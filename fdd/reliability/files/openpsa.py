@@ -8,15 +8,9 @@ from fdd.errors import InputError
 from fdd.reliability.files.common_cause import group_events, members_of
 from fdd.reliability.files.expressions import Evaluator, truth
 from fdd.reliability.files.xml_elements import Element
-from fdd.reliability.model import (
-    TWO_STATES,
-    Event,
-    Logic,
-    inputs_first,
-    logic_gate,
-    suggestion,
-    two_state_chance,
-)
+from fdd.reliability.graph import inputs_first
+from fdd.reliability.model import TWO_STATES, Event, Logic, logic_gate, two_state_chance
+from fdd.reliability.wording import suggestion
 
 _DATA = ("define-basic-event", "define-house-event", "define-parameter")
 _TREE = ("define-gate", "define-component", "define-CCF-group", *_DATA)

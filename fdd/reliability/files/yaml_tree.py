@@ -23,11 +23,10 @@ from fdd.reliability.model import (
     NoisyMax,
     Rule,
     Weighted,
-    abridged,
     logic_gate,
-    suggestion,
     with_normal,
 )
+from fdd.reliability.wording import abridged, suggestion
 
 FORMAT_VERSION = 1
 _TREE_KEYS = ("events", "format_version", "name", "note", "top", "states", "mission_time")

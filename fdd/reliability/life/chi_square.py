@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc, chdtri
 
+from fdd.columns import Array
 from fdd.errors import InputError
 from fdd.reliability.life.data import LifeData
 from fdd.reliability.life.law import Weibull
-from fdd.reliability.model import Array
 
 MIN_INTERVALS, MAX_INTERVALS = 4, 1000
 _LEVEL = 0.05

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from fdd.columns import Array
 from fdd.errors import InputError
 from fdd.reliability.columns import amounts, hours_in, refuse_first
 from fdd.reliability.life.flags import outcomes
 from fdd.reliability.life.turnbull import shares_failed
-from fdd.reliability.model import Array
 
 _MAX_UNITS = 10**12
 

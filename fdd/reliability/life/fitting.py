@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
+from fdd.columns import Array
 from fdd.errors import InputError
 from fdd.reliability.life.chi_square import ChiSquare, chi_square
 from fdd.reliability.life.data import LifeData
 from fdd.reliability.life.inspections import IntervalLikelihood
 from fdd.reliability.life.law import Weibull
 from fdd.reliability.life.likelihood import Likelihood, finite_law
-from fdd.reliability.model import Array
 
 METHODS = {
     "mle": "maximum likelihood",

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fdd.errors import InputError
 from fdd.reliability.columns import as_text, refuse_first, words_in
-from fdd.reliability.model import abridged
+from fdd.reliability.wording import abridged
 
 # Headers under which "yes" means a failure, those under which it means none, and those of either.
 FAILED = (

@@ -4,11 +4,11 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import chdtri
 
+from fdd.columns import Array
 from fdd.errors import InputError
 from fdd.reliability.life.data import LifeData
 from fdd.reliability.life.law import Weibull
 from fdd.reliability.life.likelihood import finite_law
-from fdd.reliability.model import Array
 
 _MIN_SHAPE, _MAX_SHAPE, _CONTOUR_POINTS = 1e-3, 1e6, 240
 # The logarithm of a cumulative hazard is held within this, so that no sum overflows.

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fdd.columns import Array
 from fdd.errors import InputError
-from fdd.reliability.model import Array
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import chdtri, lambertw
 
+from fdd.columns import Array
 from fdd.errors import InputError
 from fdd.reliability.life.data import LifeData
 from fdd.reliability.life.law import Weibull
-from fdd.reliability.model import Array
 
 _MAX_LOG_SCALE = 700  # Its exponential is near the largest float.
 _LOG_SHAPES = (-30.0, 30.0)

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from fdd.columns import Array
 from fdd.errors import InputError
 from fdd.reliability.columns import Records, amounts, hours_in, is_blank, refuse_first, words_in
 from fdd.reliability.life import flags
 from fdd.reliability.life.data import LifeData
-from fdd.reliability.model import Array, abridged
+from fdd.reliability.wording import abridged
 
 COLUMNS = ("time", "failed", "censored", "count", "from", "to", "installed", "removed")
 # No word at all is left of a header such as "Hours".

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fdd.reliability.model import Array
+from fdd.columns import Array
 
 _MAX_STEPS, _TOLERANCE = 2000, 1e-9
 # Mass below this part of one unit is what the iteration had yet to remove.
