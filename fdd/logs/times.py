@@ -12,7 +12,8 @@ from fdd.logs.names import find_column, some
 from fdd.logs.options import Reading
 from fdd.logs.stamps.counts import by_pattern, from_numbers, is_dated, time_unit
 from fdd.logs.stamps.fields import holds_months, holds_stamps
-from fdd.logs.stamps.parts import Parts, find_parts
+from fdd.logs.stamps.parts import Parts
+from fdd.logs.stamps.search import find_parts
 from fdd.logs.stamps.sums import DAY_ZERO, put_together, read_text
 
 _TIME_NAME = re.compile(
