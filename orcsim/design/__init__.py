@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from orcsim.design.advice import advice
 from orcsim.design.brief import Brief
-from orcsim.design.sizing import UnmetError, size_plant
+from orcsim.design.refusal import UnmetError
+from orcsim.design.sizing import size_plant
 from orcsim.errors import InputError
 from orcsim.plant.specification import Plant
 

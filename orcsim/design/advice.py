@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from orcsim.design.brief import Brief
-from orcsim.design.sizing import UnmetError, size_plant
+from orcsim.design.refusal import Remedy, UnmetError, less, more
+from orcsim.design.sizing import size_plant
 from orcsim.errors import InputError
 from orcsim.fluids import exact_fluid
 from orcsim.plant.specification import Plant
@@ -35,7 +36,8 @@ _HIGHEST = {"expander_efficiency": 0.9, "pump_efficiency": 0.9}
 # A plant with less would meet its brief, and give next to no power.
 _LEAST_USEFUL_LIFT = 0.25
 # The site sets these, so they are the last to be suggested.
-_LAST_RESORTS = ("source+", "sink-", "source_pressure+")
+_LAST_RESORTS = more("source", "source_pressure") + less("sink")
+_REDUCED_PRESSURES = (0.8, 0.6, 0.4)  # The usual choices, as shares of the critical pressure.
 _CHOICES = {
     "fluid": ["R134a", "IsoButane", "R245fa", "n-Pentane", "Cyclopentane", "Toluene"],
     "expander": ["turbine"],
@@ -67,12 +69,13 @@ def _value_of(brief: Brief, name: str) -> float | None:
     return value
 
 
-def _ladder(name: str, start: float, sign: int) -> list[float]:
+def _trial_values(name: str, start: float, sign: int) -> list[float]:
+    """Return values ever further from `start`: upwards if `sign` is 1, and downwards if −1."""
     if name in _TEMPERATURES:
         return [start + sign * step for step in _KELVINS]
-    rungs = start * np.array(_FACTORS) ** sign
-    rungs = np.clip(rungs, _LOWEST.get(name, 0), _HIGHEST.get(name, np.inf))
-    return [rung for rung in dict.fromkeys(rungs.tolist()) if (rung - start) * sign > 0]
+    trials = start * np.array(_FACTORS) ** sign
+    trials = np.clip(trials, _LOWEST.get(name, 0), _HIGHEST.get(name, np.inf))
+    return [trial for trial in dict.fromkeys(trials.tolist()) if (trial - start) * sign > 0]
 
 
 def _choices(brief: Brief, name: str) -> list[Any]:
@@ -82,7 +85,10 @@ def _choices(brief: Brief, name: str) -> list[Any]:
     if name == "evaporating_pressure":
         p_critical = exact_fluid(brief.fluid).range.p_critical
         meant_in_bar = [f"{value:g} bar"] if value < p_critical / 1e5 else []
-        return [*meant_in_bar, *(_written(name, share * p_critical) for share in (0.8, 0.6, 0.4))]
+        return [
+            *meant_in_bar,
+            *(_written(name, share * p_critical) for share in _REDUCED_PRESSURES),
+        ]
     return _CHOICES[name]
 
 
@@ -99,15 +105,15 @@ class _Search:
     def __init__(self, arguments: Mapping[str, Any], refusal: UnmetError) -> None:
         self.arguments, self.refusal, self.brief = arguments, refusal, Brief.of(arguments)
         # Changes that cure this refusal, and meet another.
-        self.halfway: dict[str, list[tuple[Changes, UnmetError]]] = {}
+        self.partial_cures: dict[str, list[tuple[Changes, UnmetError]]] = {}
 
     def _works(self, name: str, value: str | float | None) -> bool:
         try:
             brief = Brief.of({**self.arguments, name: value})
             plant = size_plant(brief)
         except UnmetError as error:
-            if error.levers != self.refusal.levers:
-                self.halfway.setdefault(name, []).append(({name: value}, error))
+            if error.remedies != self.refusal.remedies:
+                self.partial_cures.setdefault(name, []).append(({name: value}, error))
             return False
         except InputError:
             return False
@@ -117,26 +123,26 @@ class _Search:
         failed = _value_of(self.brief, name)
         if not failed:
             return
-        for rung in _ladder(name, failed, sign):
-            if self._works(name, _written(name, rung)):
+        for trial in _trial_values(name, failed, sign):
+            if self._works(name, _written(name, trial)):
                 break
-            failed = rung
+            failed = trial
         else:
             return
         for _ in range(_BISECTIONS):
-            middle = (failed * rung) ** 0.5
+            middle = (failed * trial) ** 0.5  # The geometric mean, as the steps are factors.
             if self._works(name, _written(name, middle)):
-                rung = middle
+                trial = middle
             else:
                 failed = middle
-        yield {name: _written(name, rung)}
+        yield {name: _written(name, trial)}
 
-    def cures(self, levers: Iterable[str]) -> Iterator[Changes]:
-        for lever in levers:
-            name, move = lever[:-1], lever[-1]
-            if move in "+-":
-                yield from self._least_change(name, 1 if move == "+" else -1)
-            elif move == "?":
+    def cures(self, remedies: Iterable[Remedy]) -> Iterator[Changes]:
+        """Yield the change that each remedy takes, for those that work."""
+        for change, name in remedies:
+            if change in ("less", "more"):
+                yield from self._least_change(name, 1 if change == "more" else -1)
+            elif change == "another":
                 working = (v for v in _choices(self.brief, name) if self._works(name, v))
                 yield from ({name: value} for value in islice(working, 1))
             elif self.arguments.get(name) is not None and self._works(name, None):
@@ -144,18 +150,20 @@ class _Search:
 
 
 def _cures(arguments: Mapping[str, Any], refusal: UnmetError, changes: int) -> list[Changes]:
+    """Return cures that change at most `changes` arguments. Fewer are tried first."""
     search = _Search(arguments, refusal)
-    usual = [lever for lever in refusal.levers if lever not in _LAST_RESORTS]
+    usual = [remedy for remedy in refusal.remedies if remedy not in _LAST_RESORTS]
     if found := list(islice(search.cures(usual), _MOST_SUGGESTIONS)):
         return found
-    for steps in islice(search.halfway.values(), _MOST_SUGGESTIONS if changes > 1 else 0):
+    for steps in islice(search.partial_cures.values(), _MOST_SUGGESTIONS if changes > 1 else 0):
         # The mildest of them would leave the next change no room.
         change, following = steps[len(steps) // 2]
         if rest := _cures({**arguments, **change}, following, changes - 1):
             return [change | rest[0]]
     if changes < _MOST_CHANGES:
         return []
-    return list(islice(search.cures(lever for lever in refusal.levers if lever not in usual), 1))
+    last_resorts = [remedy for remedy in refusal.remedies if remedy in _LAST_RESORTS]
+    return list(islice(search.cures(last_resorts), 1))
 
 
 def advice(arguments: Mapping[str, Any], refusal: UnmetError) -> str:
@@ -170,5 +178,5 @@ def advice(arguments: Mapping[str, Any], refusal: UnmetError) -> str:
     if cures := _cures(arguments, refusal, _MOST_CHANGES):
         cure = ", or ".join(map(words, cures))
         return f"{refusal} {cure[0].upper()}{cure[1:]}."
-    names = dict.fromkeys(f"`{lever[:-1]}`" for lever in refusal.levers)
+    names = dict.fromkeys(f"`{remedy.argument}`" for remedy in refusal.remedies)
     return f"{refusal} No small change cures that: check {', '.join(names)}."

@@ -32,7 +32,9 @@ _RECUPERATOR_FILMS = {"liquid": 1200, "two_phase": 2500, "vapour": 200, "seconda
 # Where neither its flow nor its outlet is given, a liquid source cools, and a sink warms, by so
 # many K. A gas source gives up this share of its lead over the sink.
 _SOURCE_GLIDE, _SINK_GLIDE, _AIR_GLIDE, _GAS_COOLING = 15, 8, 12, 0.5
-_BOILING_MARGIN, _OIL_PRESSURE = 20.0, 5e5  # K above the supply for water; Pa for other liquids.
+# Water is held at a whole number of bars, at which it boils this far [K] above its warmest.
+_BOILING_MARGIN, _LEAST_WATER_BARS = 20.0, 2
+_OIL_PRESSURE = 5e5  # Pa, for any other liquid.
 # Typical of an air cooler's fans with their motors: the pressure rise [Pa], and the efficiency.
 _FAN_PRESSURE, _FAN_EFFICIENCY = 120.0, 0.65
 _AIR_GAS_CONSTANT = 287.05  # J/(kg K)
@@ -228,7 +230,8 @@ def _stream(fluid: StreamFluid, T: float, p: float | None, warmest: float) -> di
     if is_gas(fluid):
         usual = ATMOSPHERE
     elif fluid == "Water":
-        usual = 1e5 * max(math.ceil(_boiling_pressure(warmest + _BOILING_MARGIN) / 1e5), 2)
+        bars = math.ceil(_boiling_pressure(warmest + _BOILING_MARGIN) / 1e5)
+        usual = 1e5 * max(bars, _LEAST_WATER_BARS)
     else:
         usual = _OIL_PRESSURE
     return {"fluid": fluid, "T": T, "m": 1, "p": p or usual}

@@ -9,6 +9,7 @@ from scipy.special import logit
 
 from orcsim.arrays import Array
 from orcsim.design.brief import NOT_TRANSCRITICAL, Brief
+from orcsim.design.refusal import Remedy, UnmetError, another, less, more, without
 from orcsim.errors import InputError
 from orcsim.fluids.names import is_gas
 from orcsim.plant.specification import MAX_REDUCED_PRESSURE, Plant
@@ -20,28 +21,19 @@ from orcsim.units import ZERO_CELSIUS
 # Where no pinch sets the pressure, it stays below this share of the critical one. That leaves
 # room for a warmer source before the plant meets its limit.
 SAFE_REDUCED_PRESSURE = 0.8
+# The points of a search's grid, and how often the best pressure's is made finer.
 _GRID, _ZOOMS, _MAX_ITERATIONS = 48, 3, 60
+_HEADROOM = 0.1  # K below the highest boiling point that is modelled.
+_BRACKET_SLACK = 1e-3  # K past a limit, so that a root on the limit is still bracketed.
 _LEAST_LIFT = 1  # K, from condensing to boiling.
 _ROOT_TOLERANCE, _PINCH_TOLERANCE = 1e-9, 1e-4  # K
 _STEAM_TOLERANCE = 2.0  # K, between a source's temperature and its pressure's boiling point.
 _MAX_SWEPT_VOLUME = 10  # m³
 _BEST_EFFICIENCY = 0.95  # No expander is better.
-_POWER_TOLERANCE, _HEAT_TOLERANCE = 1e-3, 5e-3
+_POWER_TOLERANCE, _HEAT_TOLERANCE = 1e-3, 5e-3  # Relative.
 
-_LESS_POWER = ("power-", "electric_power-")
-_SMALLER = (*_LESS_POWER, "heat_input-")
-
-
-class UnmetError(InputError):
-    """A brief that no plant meets.
-
-    `levers` are the arguments that may cure it, likeliest first. Each ends in ``-`` to lower it,
-    ``+`` to raise it, ``!`` to leave it out, or ``?`` to try the usual choices.
-    """
-
-    def __init__(self, cause: str, *levers: str) -> None:
-        super().__init__(cause)
-        self.levers = levers
+_LESS_POWER = less("power", "electric_power")
+_SMALLER = less("power", "electric_power", "heat_input")
 
 
 def _celsius(T: float) -> str:
@@ -73,34 +65,46 @@ def _first_crossing(margin: Callable[[Array], Array], start: float, end: Array) 
 def _check_consistent(brief: Brief) -> None:
     """Refuse a brief that says one thing twice, or whose temperatures leave no cycle."""
     if brief.power and brief.electric_power:
-        raise UnmetError("`power` and `electric_power` both give the size.", "power!")
+        raise UnmetError("`power` and `electric_power` both give the size.", without("power"))
     if brief.sink_flow and brief.sink_outlet:
-        raise UnmetError("The sink's outlet follows from its flow.", "sink_outlet!", "sink_flow!")
+        raise UnmetError(
+            "The sink's outlet follows from its flow.", without("sink_outlet", "sink_flow")
+        )
     if brief.heat_input and brief.source_flow and brief.source_outlet:
-        raise UnmetError("The heat follows from the source's flow and outlet.", "heat_input!")
+        raise UnmetError(
+            "The heat follows from the source's flow and outlet.", without("heat_input")
+        )
     if brief.fan_power and not is_gas(brief.sink_fluid):
-        raise UnmetError("Only an air-cooled plant has fans.", "fan_power!", "sink_fluid?")
+        raise UnmetError(
+            "Only an air-cooled plant has fans.", without("fan_power"), another("sink_fluid")
+        )
     sizes = [brief.shaft_power, brief.heat_input, brief.source_flow]
     if brief.best and sum(size is not None for size in sizes) > 1:
         cause = "At the best pressure, one of the power, the heat and the flow gives the others."
-        raise UnmetError(cause, "power!", "electric_power!", "heat_input!", "evaporating_pressure!")
+        raise UnmetError(
+            cause, without("power", "electric_power", "heat_input", "evaporating_pressure")
+        )
     if brief.source and not abs(brief.source - brief.T_source) < _STEAM_TOLERANCE:
         cause = f"At that pressure, brine with steam is at {_celsius(brief.T_source)}."
-        raise UnmetError(cause, "source!", "source_pressure!")
+        raise UnmetError(cause, without("source", "source_pressure"))
     if not brief.hottest > brief.coldest + _LEAST_LIFT:
         span = brief.T_source - brief.sink
         raise UnmetError(
             f"The source is too cold for these pinches: it is {span:.1f} K above the sink, and the "
             f"pinches, superheat and subcooling take {span - brief.hottest + brief.coldest:.1f} K.",
-            *("evaporator_pinch-", "superheat-", "condenser_pinch-", "subcooling-"),
-            *("source+", "sink-", "source_pressure+"),
+            less("evaporator_pinch", "superheat", "condenser_pinch", "subcooling"),
+            more("source"),
+            less("sink"),
+            more("source_pressure"),
         )
     if not brief.sink < brief.outlets["hf"] < brief.T_source and brief.source_outlet:
         cause = "The source must leave colder than it comes, and warmer than the sink."
-        raise UnmetError(cause, "source_outlet?", "source_outlet!")
+        raise UnmetError(cause, another("source_outlet"), without("source_outlet"))
     if brief.outlets["cf"] <= brief.sink:
         raise UnmetError(
-            "The sink must leave warmer than it comes.", "sink_outlet?", "sink_outlet!"
+            "The sink must leave warmer than it comes.",
+            another("sink_outlet"),
+            without("sink_outlet"),
         )
 
 
@@ -114,7 +118,9 @@ def _drafted(brief: Brief) -> Plant:
         # The rest of that message is a cure in a plant file's words.
         cause = cause.removeprefix(f"{side}: ").partition(". ")[0].rstrip(".")
         cause = f"The {side} cannot be used: {cause}."
-        raise UnmetError(cause, f"{side}?", f"{side}_pressure!", f"{side}_fluid?") from None
+        raise UnmetError(
+            cause, another(f"{side}"), without(f"{side}_pressure"), another(f"{side}_fluid")
+        ) from None
 
 
 class _Sizing:
@@ -127,16 +133,16 @@ class _Sizing:
         shares = np.array([SAFE_REDUCED_PRESSURE, MAX_REDUCED_PRESSURE])
         pressures = np.r_[2 * fluid.range.p_min, shares * fluid.range.p_critical]
         lowest, self.T_safe, highest = fluid.isobar(pressures).T_sat
-        self.T_highest = highest - 0.1
-        self.T_cd_lowest = max(brief.coldest - 1e-3, lowest + brief.subcooling)
+        self.T_highest = highest - _HEADROOM
+        self.T_cd_lowest = max(brief.coldest - _BRACKET_SLACK, lowest + brief.subcooling)
         self.T_ev_lowest = max(brief.coldest, self.T_cd_lowest) + _LEAST_LIFT
         # What a kilogram of each stream gives or takes [J] on the way to its outlet.
-        self.change = {side: self._change(side, np.array([T])) for side, T in brief.outlets.items()}
+        self.dh = {side: self._dh_to(side, np.array([T])) for side, T in brief.outlets.items()}
         self.heat = brief.heat_input
         if brief.gives_heat and not self.heat and brief.source_flow:
-            self.heat = brief.source_flow * self.change["hf"][0]
+            self.heat = brief.source_flow * self.dh["hf"][0]
 
-    def _change(self, side: str, T: Array) -> Array:
+    def _dh_to(self, side: str, T: Array) -> Array:
         """Return the enthalpy [J/kg] between a stream's supply and the temperature `T`."""
         stream = self.loop.stream(side, self._nominal(np.ones(1)))
         latent = 0.0 if stream.latent is None else stream.latent
@@ -146,6 +152,7 @@ class _Sizing:
         return {name: value * ones for name, value in self.loop.plant.nominal_conditions.items()}
 
     def at(self, T_ev: Array, T_cd: Array) -> Evaluation:
+        """Return the plant of the brief's size at each pair of saturation temperatures."""
         brief, fluid, ones = self.brief, self.loop.fluid, np.ones(len(T_cd))
         high = Exhaust(fluid.isobar(fluid.saturation_pressure(T_ev)), brief.superheat)
         low = Exhaust(fluid.isobar(fluid.saturation_pressure(T_cd)), brief.subcooling)
@@ -159,7 +166,7 @@ class _Sizing:
         else:
             assert brief.source_flow is not None
             size = brief.source_flow / source_flow
-        sink_flow = unit.outputs["Q_cd"] / self.change["cf"]
+        sink_flow = unit.outputs["Q_cd"] / self.dh["cf"]
         inputs |= {
             "expander.size": size * ones,
             "m_hf": brief.source_flow * ones if brief.source_flow else size * source_flow,
@@ -171,13 +178,13 @@ class _Sizing:
 
     def _source_flow(self, point: Evaluation) -> Array:
         """Return the flow of the source [kg/s] that `point` needs."""
-        to_outlet = point.outputs["Q_ev"] / self.change["hf"]
+        to_outlet = point.outputs["Q_ev"] / self.dh["hf"]
         if not self.brief.takes_all_it_can:
             return to_outlet
         # Upstream of each zone's cold end, the source must give that heat and keep its pinch.
         zones = point.zones["evaporator"]
         flows = [
-            zones.m * (zones.h[-1] - h) / self._change("hf", T + self.brief.pinch)
+            zones.m * (zones.h[-1] - h) / self._dh_to("hf", T + self.brief.pinch)
             for h, T in zip(zones.h[:-1], zones.T[:-1], strict=True)
         ]
         return np.fmax.reduce([*flows, to_outlet] if self.brief.source_outlet else flows)
@@ -210,7 +217,7 @@ class _Sizing:
         for limit in (self.T_highest, self.T_safe) if near_critical else (self.T_safe,):
             if limit <= self.T_ev_lowest:
                 raise self._transcritical()
-            top = min(brief.hottest + 1e-3, limit)
+            top = min(brief.hottest + _BRACKET_SLACK, limit)
             T_ev = _first_crossing(self.margin, top, np.array([self.T_ev_lowest]))[0]
             if T_ev != self.T_highest:
                 break
@@ -220,41 +227,42 @@ class _Sizing:
 
     def _at_given_pressure(self, p: float) -> float:
         brief, fluid = self.brief, self.loop.fluid
-        p_critical, lower = (
-            fluid.range.p_critical,
-            ("evaporating_pressure?", "evaporating_pressure!"),
-        )
+        p_critical = fluid.range.p_critical
+        elsewhere = another("evaporating_pressure") + without("evaporating_pressure")
         if p >= MAX_REDUCED_PRESSURE * p_critical:
             raise UnmetError(
                 f"{brief.fluid}'s critical pressure is {p_critical / 1e5:.4g} bar, and cycles are "
                 f"modelled below {MAX_REDUCED_PRESSURE * p_critical / 1e5:.4g} bar. "
                 f"{NOT_TRANSCRITICAL}",
-                *lower,
+                elsewhere,
             )
         T_ev = float(fluid.isobar(np.array([p])).T_sat[0])
         if not T_ev > self.T_ev_lowest:
             cause = f"At {p / 1e5:.4g} bar, {brief.fluid} boils no warmer than it can condense."
-            raise UnmetError(f"{cause} A bare pressure is in Pa.", *lower)
+            raise UnmetError(f"{cause} A bare pressure is in Pa.", elsewhere)
         if T_ev > brief.hottest + _PINCH_TOLERANCE:
             raise UnmetError(
                 f"At {p / 1e5:.4g} bar, {brief.fluid} boils at {_celsius(T_ev)}. With the "
                 f"superheat and the pinch, the source allows {_celsius(brief.hottest)} at most.",
-                *("evaporating_pressure-", "superheat-", "evaporator_pinch-", *lower),
+                less("evaporating_pressure", "superheat", "evaporator_pinch"),
+                elsewhere,
             )
         return T_ev
 
     def _at_given_efficiency(self, heat: float) -> float:
-        def spare(T_ev: Array) -> Array:
-            return 1 - np.asarray(self.point(T_ev).outputs["Q_ev"]) / heat
+        def excess_heat(T_ev: Array) -> Array:
+            return np.asarray(self.point(T_ev).outputs["Q_ev"]) / heat - 1
 
         top = min(self.brief.hottest, self.T_highest)
         # From the top, since a plant of low efficiency may overload its sink.
-        T_ev = _first_crossing(lambda T: -spare(T), top, np.array([self.T_ev_lowest]))[0]
+        T_ev = _first_crossing(excess_heat, top, np.array([self.T_ev_lowest]))[0]
         if not T_ev < top:
             raise UnmetError(
                 f"No pressure gives this power from {heat / 1e3:.4g} kW of heat.",
-                *("expander_efficiency+", *_LESS_POWER, "sink_flow+", "source_outlet!"),
-                "heat_input!",
+                more("expander_efficiency"),
+                _LESS_POWER,
+                more("sink_flow"),
+                without("source_outlet", "heat_input"),
             )
         return float(T_ev)
 
@@ -278,7 +286,7 @@ class _Sizing:
         return UnmetError(
             f"{self.brief.fluid} condenses only above {_celsius(self.brief.coldest)} here, and its "
             f"critical point is {_celsius(self.loop.fluid.range.T_critical)}. {NOT_TRANSCRITICAL}",
-            "fluid?",
+            another("fluid"),
         )
 
     def too_tight(self, margins: Array) -> UnmetError:
@@ -286,15 +294,25 @@ class _Sizing:
         if np.isnan(margins).all():
             return UnmetError(
                 "The sink cannot take the plant's heat at the condenser's pinch.",
-                *("sink_flow+", "sink_outlet-", *_SMALLER, "condenser_pinch-"),
-                *("evaporating_pressure+", "superheat-", "source+", "fluid?"),
+                more("sink_flow"),
+                less("sink_outlet"),
+                _SMALLER,
+                less("condenser_pinch"),
+                more("evaporating_pressure"),
+                less("superheat"),
+                more("source"),
+                another("fluid"),
             )
         widest = np.nanmax(margins) + self.brief.pinch
         cause = f"The evaporator's pinch can be {widest:.1f} K at most, not {self.brief.pinch:g} K."
         return UnmetError(
             cause if widest > 0 else "The source has too little heat above the boiling point.",
-            *("evaporator_pinch-", *_SMALLER, "source_outlet+", "source_flow+"),
-            *("evaporating_pressure-", "source_outlet!", "source+"),
+            less("evaporator_pinch"),
+            _SMALLER,
+            more("source_outlet", "source_flow"),
+            less("evaporating_pressure"),
+            without("source_outlet"),
+            more("source"),
         )
 
 
@@ -311,7 +329,9 @@ def _with_implied_efficiency(brief: Brief) -> Brief:
             raise UnmetError(
                 f"This power, heat and pressure need an expander that is {efficiency:.0%} "
                 "efficient.",
-                *(*_LESS_POWER, "condenser_pinch-", "source_outlet!", "heat_input!"),
+                _LESS_POWER,
+                less("condenser_pinch"),
+                without("source_outlet", "heat_input"),
             )
         brief = brief.model_copy(update={"expander_efficiency": efficiency})
     return brief
@@ -343,11 +363,11 @@ def _built(sizing: _Sizing, T_ev: float) -> Plant:
         raise UnmetError(
             f"At this pressure and efficiency the power takes {value['Q_ev'] / 1e3:.4g} kW of "
             f"heat, not {sizing.heat / 1e3:.4g} kW.",
-            *("expander_efficiency!", "source_outlet!", "heat_input!"),
+            without("expander_efficiency", "source_outlet", "heat_input"),
         )
     for status, applies in point.statuses.items():
         if applies[0]:
-            raise UnmetError(f"{STATUSES[status]} ({status}).", *_levers_for(status))
+            raise UnmetError(f"{STATUSES[status]} ({status}).", *_remedies_for(status))
     plant = Plant.parse(_sized_keys(sizing, point, value))
     try:
         plant = with_rated_pump(plant)
@@ -357,17 +377,24 @@ def _built(sizing: _Sizing, T_ev: float) -> Plant:
     if not abs(power / value["W_exp"] - 1) < _POWER_TOLERANCE:
         raise UnmetError(
             "The sized plant settles at another point than the one it was sized for.",
-            *("evaporating_pressure-", "evaporator_pinch+", "condenser_pinch+", "fluid?"),
+            less("evaporating_pressure"),
+            more("evaporator_pinch", "condenser_pinch"),
+            another("fluid"),
         )
     return plant
 
 
-def _levers_for(status: str) -> tuple[str, ...]:
+def _remedies_for(status: str) -> tuple[list[Remedy], ...]:
     if status.startswith("source"):
-        return "source_outlet+", "source_flow+", "evaporator_pinch+", *_SMALLER
+        return more("source_outlet", "source_flow", "evaporator_pinch"), _SMALLER
     if status.startswith("sink"):
-        return "sink_flow+", "sink_pressure+", "sink_outlet-", *_SMALLER
-    return "recuperator-", "subcooling+", "pump_efficiency+", "superheat-", "fluid?"
+        return more("sink_flow", "sink_pressure"), less("sink_outlet"), _SMALLER
+    return (
+        less("recuperator"),
+        more("subcooling", "pump_efficiency"),
+        less("superheat"),
+        another("fluid"),
+    )
 
 
 def _sized_keys(sizing: _Sizing, point: Evaluation, value: dict[str, float]) -> dict[str, Any]:
@@ -383,5 +410,6 @@ def _sized_keys(sizing: _Sizing, point: Evaluation, value: dict[str, float]) -> 
         content["expander"] |= {"m": value["m_wf"], "T_su": value["T_ev_ex"]}
         content["expander"] |= {"p_su": value["p_ev_ex"], "p_ex": value["p_cd_ex"]}
     elif content["expander"]["swept_volume"] > _MAX_SWEPT_VOLUME:
-        raise UnmetError("A volumetric expander would sweep over 10 m³ a turn.", "expander?")
+        cause = f"A volumetric expander would sweep over {_MAX_SWEPT_VOLUME} m³ a turn."
+        raise UnmetError(cause, another("expander"))
     return content
