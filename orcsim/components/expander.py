@@ -14,6 +14,10 @@ from orcsim.fluids.base import Fluid, Isobar
 from orcsim.specs.base import Spec
 from orcsim.units import MassFlow, Number, Power, Pressure, Speed, Temperature, Volume
 
+# It keeps a turbine's flow and jet speed finite where a solver's trial pressures cross.
+_FLOOR = 1e-3
+_SATURATION_SLACK = 0.05  # K. A data sheet's saturated vapour may be rounded to below boiling.
+
 
 class Expansion(NamedTuple):
     """Mass flow [kg/s] and shaft power [W]. No heat is lost, so they give the exhaust's state."""
@@ -91,10 +95,9 @@ class Turbine(Expander):
     def expand(self, supply: Point, exhaust: Isobar, speed: PerRow) -> Expansion:
         rho_design, drop_design = self.design_point(exhaust.fluid)
         p = supply.isobar.p
-        # The floors keep a solver's trial points finite where the pressures cross.
-        cone = np.maximum(1 - (exhaust.p / p) ** 2, 1e-3) / (1 - (self.p_ex / self.p_su) ** 2)
+        cone = np.maximum(1 - (exhaust.p / p) ** 2, _FLOOR) / (1 - (self.p_ex / self.p_su) ** 2)
         m = self.m * np.sqrt(cone * p * supply.state.rho / (self.p_su * rho_design))
-        drop = np.maximum(isentropic_drop(supply, exhaust), 1e-3)
+        drop = np.maximum(isentropic_drop(supply, exhaust), _FLOOR)
         velocity_ratio = speed / self.speed * np.sqrt(drop_design / drop)
         share = np.maximum(1 - self.eta_falloff * (velocity_ratio - 1) ** 2, 0)
         return Expansion(m, m * self.eta_isentropic * share * drop)
@@ -103,7 +106,7 @@ class Turbine(Expander):
 @lru_cache(maxsize=256)
 def _design_point(fluid: Fluid, p_su: float, T_su: float, p_ex: float) -> tuple[float, float]:
     high, low = fluid.isobar(np.array([p_su])), fluid.isobar(np.array([p_ex]))
-    if not T_su > high.T_sat[0] - 0.05:
+    if not T_su > high.T_sat[0] - _SATURATION_SLACK:
         return np.nan, np.nan
     supply = Point(high, high.superheated(T_su - high.T_sat))
     return float(supply.state.rho[0]), float(isentropic_drop(supply, low)[0])

@@ -17,6 +17,7 @@ from orcsim.fluids.base import Isobar, Transport
 _CP_PAST_BOILING = 2000.0
 # Where the temperatures would send heat backwards, this much [J/kg] goes forwards.
 _LEAST_DUTY = 1e-3
+_AREA_GROWTH = 3  # The slope of ln(area) in the unknown, past the smallest pinch.
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ def _exchange(
     *,
     heating: bool,
 ) -> Exchange:
+    """Return the exchange of a share of `most` [J/kg], the heat at an effectiveness of 1."""
     sign = 1 if heating else -1
     span = np.maximum(sign * (stream.T_su - supply.state.T), 4 * MIN_PINCH)
     # Past the smallest pinch, the unknown adds area and no more heat.
@@ -82,5 +84,5 @@ def _exchange(
     heat = np.maximum(most, _LEAST_DUTY) * expit(logit - beyond)
     leaving = Point(exhaust, exhaust.at_enthalpy(supply.state.h + sign * heat))
     zones = split_into_zones(m, supply, leaving, stream, heating=heating)
-    stretched = replace(zones, conductance=zones.conductance * np.exp(3 * beyond))
+    stretched = replace(zones, conductance=zones.conductance * np.exp(_AREA_GROWTH * beyond))
     return Exchange(stretched, m * heat, (beyond > 0) & (most > _LEAST_DUTY))

@@ -14,7 +14,9 @@ from orcsim.units import Area, Number, Torque, Volume
 
 # A nozzle's flow peaks at its critical pressure ratio, so a rough one (γ = 1.1) gives it to 1 %.
 _CRITICAL_RATIO = 0.585
-_ADMISSION_PASSES = 4
+_HIGHEST_RATIO = 0.999  # It keeps the leak real where a solver's trial pressures cross.
+_LEAST_VOLUME_RATIO = 1 + 1e-4  # Expanding a little keeps the polytropic exponent clear of 0/0.
+_ADMISSION_PASSES, _EXPANSION_PASSES = 4, 2
 
 
 class Admission(NamedTuple):
@@ -39,7 +41,8 @@ class SemiEmpiricalExpander(Expander):
     def expand(self, supply: Point, exhaust: Isobar, speed: PerRow) -> Expansion:
         admitted, m_chambers, m_leak = self.admit(supply, exhaust.p, speed)
         inner = m_chambers * self._work(admitted, exhaust.p)
-        friction = self.friction_share * np.abs(inner) + self.friction_torque * speed * math.pi / 30
+        angular_speed = speed * math.pi / 30
+        friction = self.friction_share * np.abs(inner) + self.friction_torque * angular_speed
         return Expansion(m_chambers + m_leak, inner - friction)
 
     def admit(self, supply: Point, p_ex: Array, speed: PerRow) -> Admission:
@@ -55,7 +58,7 @@ class SemiEmpiricalExpander(Expander):
 
     def _flows(self, point: Point, p_ex: Array, speed: PerRow) -> Admission:
         p, state = point.isobar.p, point.state
-        throat_pressure = np.clip(p_ex, _CRITICAL_RATIO * p, 0.999 * p)
+        throat_pressure = np.clip(p_ex, _CRITICAL_RATIO * p, _HIGHEST_RATIO * p)
         throat = point.isobar.fluid.isobar(throat_pressure).at_entropy(state.s)
         m_leak = self.leakage_area * throat.rho * np.sqrt(2 * (state.h - throat.h))
         return Admission(point, state.rho * self.swept_volume * speed / 60, m_leak)
@@ -66,10 +69,9 @@ class SemiEmpiricalExpander(Expander):
         The sum is stationary in the pressure between the two, so two corrections of it suffice.
         """
         fluid, (_, h, s, rho), p = admitted.isobar.fluid, admitted.state, admitted.isobar.p
-        # Expanding a little keeps the exponent below clear of 0/0.
-        ratio = max(self.volume_ratio, 1 + 1e-4)
+        ratio = max(self.volume_ratio, _LEAST_VOLUME_RATIO)
         p_end = p / ratio
-        for _ in range(2):
+        for _ in range(_EXPANSION_PASSES):
             reached = rho / fluid.isobar(p_end).at_entropy(s).rho
             p_end = p * (p_end / p) ** (math.log(ratio) / np.log(reached))
         return h - fluid.isobar(p_end).at_entropy(s).h + ratio / rho * (p_end - p_ex)

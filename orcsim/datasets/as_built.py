@@ -12,6 +12,8 @@ from orcsim.solver.points import with_rated_pump
 from orcsim.specs.base import Spec
 from orcsim.units import Number, TemperatureDifference
 
+_LEAST_EFFICIENCY = 0.5  # As a share of the data sheet's.
+
 
 class AsBuilt(Spec):
     """The largest differences, either way; each seed draws its own, evenly."""
@@ -36,7 +38,8 @@ class AsBuilt(Spec):
             if key.endswith(".htc_factor"):
                 values[key] = value * (1 + self.film * draw)
             elif key.endswith(".eta_isentropic"):
-                values[key] = min(max(value + self.efficiency * draw, value / 2), 1)
+                efficiency = value + self.efficiency * draw
+                values[key] = min(max(efficiency, _LEAST_EFFICIENCY * value), 1)
             elif key in ("expander.swept_volume", "expander.m"):
                 values[key] = value * (1 + self.swept_volume * draw)
         return replace(sheet, plant=with_values(plant, values))

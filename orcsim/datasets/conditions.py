@@ -1,5 +1,6 @@
 """How the weather and the load vary from row to row."""
 
+import math
 from collections.abc import Mapping
 from typing import Self
 
@@ -34,7 +35,7 @@ class _Spread(Spec):
     def moments(self, nominal: float) -> tuple[float, float]:
         """The mean and the standard deviation."""
         if self.low is not None and self.high is not None:
-            return (self.low + self.high) / 2, (self.high - self.low) / 12**0.5
+            return (self.low + self.high) / 2, (self.high - self.low) / math.sqrt(12)
         return nominal if self.mean is None else self.mean, self.sd
 
     def shifted(self, nominal: float, change: float) -> Self:

@@ -1,5 +1,6 @@
 """A history: readings through time as a plant's historian would keep them, and the truth apart."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
@@ -47,7 +48,7 @@ class History:
         )
 
     def __len__(self) -> int:
-        return -(-self._timeline.rows // BLOCK)
+        return math.ceil(self._timeline.rows / BLOCK)
 
     def __iter__(self) -> Iterator[Block]:
         return (job() for job in self.jobs())
@@ -96,7 +97,8 @@ class History:
         for name, sensor in stuck.items():
             active = severities[name] > 0
             frozen[sensor] = np.full(len(active), held.get(sensor, self._nominal[sensor]))
-            for row in np.flatnonzero(active & ~np.r_[sensor in held, active[:-1]]):
+            was_active = np.r_[sensor in held, active[:-1]]
+            for row in np.flatnonzero(active & ~was_active):
                 others = {f: s[row : row + 1] for f, s in severities.items() if f not in stuck}
                 changes, before = changes_by(others, self._plant), conditions[row : row + 1]
                 point = solve_changed(self._plant, before, changes, self._campaign.properties)

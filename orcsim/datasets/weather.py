@@ -13,8 +13,9 @@ from orcsim.solver.loop import ambient
 from orcsim.specs.base import Spec
 from orcsim.units import Duration, Number, TemperatureDifference
 
-_DAY, _YEAR = 86_400.0, 365.2425
+_DAY, _DAYS_A_YEAR = 86_400.0, 365.2425
 _LEAST_FLOW = 0.05  # Of the nominal one, where the plant states no envelope.
+_LIQUID_MARGIN = 1  # K inside a stream's range of properties, likewise.
 
 
 class Variation(Spec):
@@ -66,7 +67,7 @@ class ConditionSeries:
 
     def __call__(self, times: pd.DatetimeIndex) -> pd.DataFrame:
         days = np.asarray((times - pd.Timestamp("2000-01-01")).total_seconds()) / _DAY
-        season = np.cos(2 * math.pi * (days - self._weather.peak_day) / _YEAR)
+        season = np.cos(2 * math.pi * (days - self._weather.peak_day) / _DAYS_A_YEAR)
         hour = np.cos(2 * math.pi * (days - self._weather.peak_hour / 24))
         series = {}
         for name, nominal in self._nominal.items():
@@ -102,4 +103,4 @@ class ConditionSeries:
             return _LEAST_FLOW * nominal, math.inf
         stream = self._plant.streams[name.split("_")[1]]
         liquid = exact_liquid(stream.fluid, stream.p)
-        return liquid.T_min + 1, liquid.T_max - 1
+        return liquid.T_min + _LIQUID_MARGIN, liquid.T_max - _LIQUID_MARGIN

@@ -12,7 +12,7 @@ from orcsim.design.brief import NOT_TRANSCRITICAL, Brief
 from orcsim.design.refusal import Remedy, UnmetError, another, less, more, without
 from orcsim.errors import InputError
 from orcsim.fluids.names import is_gas
-from orcsim.plant.specification import MAX_REDUCED_PRESSURE, Plant
+from orcsim.plant.specification import LOW_PRESSURE_MARGIN, MAX_REDUCED_PRESSURE, Plant
 from orcsim.solver.loop import Evaluation, Exhaust, Loop
 from orcsim.solver.points import solve, with_rated_pump
 from orcsim.solver.status import STATUSES
@@ -131,7 +131,7 @@ class _Sizing:
         _check_consistent(brief)
         fluid = self.loop.fluid
         shares = np.array([SAFE_REDUCED_PRESSURE, MAX_REDUCED_PRESSURE])
-        pressures = np.r_[2 * fluid.range.p_min, shares * fluid.range.p_critical]
+        pressures = np.r_[LOW_PRESSURE_MARGIN * fluid.range.p_min, shares * fluid.range.p_critical]
         lowest, self.T_safe, highest = fluid.isobar(pressures).T_sat
         self.T_highest = highest - _HEADROOM
         self.T_cd_lowest = max(brief.coldest - _BRACKET_SLACK, lowest + brief.subcooling)

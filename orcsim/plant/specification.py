@@ -19,7 +19,7 @@ from orcsim.errors import InputError
 from orcsim.fluids import exact_fluid, exact_liquid
 from orcsim.fluids.names import working_fluid_name
 from orcsim.plant.files import plant_yaml
-from orcsim.plant.streams import Secondary as Secondary
+from orcsim.plant.streams import Secondary
 from orcsim.quantities import QUANTITIES
 from orcsim.specs.base import Document, Spec, by_kind
 from orcsim.units import (
@@ -35,6 +35,8 @@ from orcsim.units import (
 # The highest pressure at the expander, over the critical one. It leaves room for the
 # evaporator's pressure drop within the range of the fluid's properties.
 MAX_REDUCED_PRESSURE = 0.95
+# The lowest pressure of a cycle, over the lowest in that range.
+LOW_PRESSURE_MARGIN = 2
 
 _STEADY = "transients are not modelled: every row is a steady state"
 _SUBCRITICAL = "transcritical cycles are not modelled: the fluid boils below its critical pressure"
@@ -343,11 +345,12 @@ class Plant(Document):
                     f"{key} is {p:.6g} Pa, but {_SUBCRITICAL}. Keep a subcritical {self.fluid} "
                     f"cycle below {MAX_REDUCED_PRESSURE * window.p_critical:.6g} Pa."
                 )
+        lowest = LOW_PRESSURE_MARGIN * window.p_min
         highest = MAX_REDUCED_PRESSURE * window.p_critical
-        if not 2 * window.p_min < self.max_pressure <= highest:
+        if not lowest < self.max_pressure <= highest:
             raise ValueError(
                 f"control.max_pressure is {self.max_pressure:.6g} Pa, but a subcritical "
-                f"{self.fluid} cycle is modelled from {2 * window.p_min:.6g} to {highest:.6g} Pa. "
+                f"{self.fluid} cycle is modelled from {lowest:.6g} to {highest:.6g} Pa. "
                 "Give a value in between, as in '25 bar', or leave it out."
             )
         return self

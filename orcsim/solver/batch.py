@@ -33,6 +33,8 @@ _ANCHOR_ITERATIONS, _ITERATIONS = 15, 40  # A fit can spare the anchors that are
 _LEAST_ANCHORS = 30  # Fewer solved rows cannot support a fit.
 # Small groups are held to this, since callers take differences between their rows.
 _ROOT_TOLERANCE = TOLERANCE / 100
+_ANCHOR_TOLERANCE = TOLERANCE / 10
+_WORTH_SORTING = 0.5  # Taking finished rows out pays at once only if no more than this share go on.
 _STARTS = (
     Start(0.75, 0.15, 0.05),
     Start(0.4, 0.2, 1.5),
@@ -144,6 +146,7 @@ class Batch:
         """Sets of `least` unsolved rows or more with the same faults, so one smooth solution."""
         if np.count_nonzero(self.status == _UNSOLVED) < least:
             return
+        # A bit for each change to the plant, which is set in the rows that have it.
         pattern = np.zeros(self._size, dtype=np.int64)
         for name, values in self._inputs.items():
             if name not in QUANTITIES:
@@ -167,6 +170,7 @@ class Batch:
                 return
 
     def _solve_by_kept_fit(self, tolerance: Array) -> None:
+        """Solve what can be, from guesses that are fitted once for the plant, and cached."""
         rows = np.flatnonzero(self.status == _UNSOLVED)
         if not len(rows):
             return
@@ -177,9 +181,9 @@ class Batch:
             return
         for chunk in _chunks(rows):
             self._correct(guess, chunk, tolerance)
-        # A row far outside the envelope has a poor guess, on whose word no plant is said to stop.
-        doubted = [CODES[name] for name in FAILED if name != "receiver_dry"]
-        self.status[rows[np.isin(self.status[rows], doubted)]] = _UNSOLVED
+        # A row far outside the envelope has a poor guess, so a failure from it is solved again.
+        failures = [CODES[name] for name in FAILED if name != "receiver_dry"]
+        self.status[rows[np.isin(self.status[rows], failures)]] = _UNSOLVED
 
     def _correct(self, guess: WarmStart, rows: Index, tolerance: Array) -> None:
         """Store the rows that Broyden's method brings from `guess` to their `tolerance`."""
@@ -192,8 +196,7 @@ class Batch:
             error = error_of(evaluation.residuals)
             solved = error <= tolerance[rows]
             going = ~solved & np.isfinite(error) & (attempt < _CORRECTIONS)
-            # Sorting out the finished rows pays only once there are many.
-            if attempt > 1 or going.mean() <= 0.5:
+            if attempt > 1 or going.mean() <= _WORTH_SORTING:
                 if solved.any():
                     self._store(rows, evaluation, solved)
                 if not going.any():
@@ -258,7 +261,7 @@ def _kept_warm_start(
 def _fit_warm_start(cycle: Cycle, anchors: Inputs) -> WarmStart | None:
     """Guesses through the anchors of the commonest status; None if too few are solved."""
     bounds = cycle.bounds(anchors)
-    root = _find_root(cycle, anchors, _STARTS[0], TOLERANCE / 10, _ANCHOR_ITERATIONS)
+    root = _find_root(cycle, anchors, _STARTS[0], _ANCHOR_TOLERANCE, _ANCHOR_ITERATIONS)
     evaluation = cycle.evaluate(root, anchors, bounds)
     residual, everyone = _residual(cycle, anchors, bounds), np.arange(root.shape[1])
     inverses = inverse_jacobians(residual, root, everyone, evaluation.residuals, bounds[1])

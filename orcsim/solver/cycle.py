@@ -23,6 +23,7 @@ MIN_PRESSURE_RATIO = 1.02
 # A limit replaces an equation where it binds. The steeper it is, the less it interferes elsewhere.
 _LIMIT_SLOPE = 20.0
 _PINCH_SLOPE = 1.0  # 1/K
+_ABOVE_RANGE = 0.01  # K, by which the coldest liquid stays inside the fluid's range.
 # The lowest value, first guess and highest value of each unknown but the two pressures.
 # A drop is negative where a falling column gains more than friction takes.
 _DROP, _LOGIT, _DEPTH = (-1.0, 0.005, 5.0), (-15.0, 1.0, 25.0), (-50.0, 0.05, 15.0)
@@ -81,7 +82,7 @@ class Cycle:
         }
         self.unknowns = [*parts, *(name for name, needed in optional.items() if needed)]
         self._T_at_max_pressure = self.fluid.isobar(np.array([plant.max_pressure])).T_sat[0]
-        T_lowest = self.fluid.range.T_min + plant.control.subcooling + 0.01
+        T_lowest = self.fluid.range.T_min + plant.control.subcooling + _ABOVE_RANGE
         self._lowest_pressure = float(self.fluid.saturation_pressure(np.array([T_lowest]))[0])
 
     def impossible(self, inputs: Inputs) -> dict[str, Mask]:

@@ -12,14 +12,14 @@ _ROWS = 256
 # About the nominal value, where a plant states no envelope: in K, and as a share.
 _TEMPERATURE_SPAN, _RELATIVE_SPAN = 12.0, 0.25
 # The changes that move the unknowns smoothly, and the span of each.
-_LOSS = (0.5, 1.1)
+_FACTOR_SPAN = (0.5, 1.1)
 SPANS = {
     **{
-        f"{part}.{factor}": _LOSS
+        f"{part}.{factor}": _FACTOR_SPAN
         for part in ("evaporator", "condenser", "recuperator", "split")
         for factor in ("size", "film")
     },
-    **dict.fromkeys(("expander.efficiency", "pump.efficiency", "sink.flow"), _LOSS),
+    **dict.fromkeys(("expander.efficiency", "pump.efficiency", "sink.flow"), _FACTOR_SPAN),
     **dict.fromkeys(("expander.tightness", "split.tightness"), (0.5, 1.0)),
     **dict.fromkeys(("expander.size", "expander.speed"), (0.8, 1.2)),
     **dict.fromkeys(("evaporator.resistance.offset", "condenser.resistance.offset"), (0.0, 1e-3)),
