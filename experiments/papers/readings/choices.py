@@ -22,6 +22,10 @@ class Choice:
     argument: str
     leaks: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def most_literal(self) -> str:
+        return next(iter(self.options))
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -54,7 +58,8 @@ def combinations(choices: Sequence[Choice], given: Mapping[str, Sequence[str]]) 
                 raise unknown_name(f"value of paper.readings.{key}", value, known[key].options)
     if missing := [key for key in known if key not in given]:
         raise InputError(f"paper.readings lacks {listed(missing)}. Give each key a value.")
-    return [Reading(pairs) for pairs in product(*([(k, v) for v in given[k]] for k in known))]
+    pairs_by_key = [[(key, value) for value in given[key]] for key in known]
+    return [Reading(pairs) for pairs in product(*pairs_by_key)]
 
 
 def without_leaks(reading: Reading, choices: Sequence[Choice]) -> Reading:

@@ -14,10 +14,10 @@ from experiments.papers.readings.survey import Survey
 from experiments.report.drawing import COLOURS, Picture
 from experiments.report.page import Block, Cell, Grid, Row, Section
 
-# In inches: a specification curve's upper panel, and each line of its lower one.
-_CURVE, _LINE = 2.0, 0.17
+# In inches: a specification curve's upper panel, each line of its lower one, and its labels.
+_CURVE, _LINE, _LABELS = 2.0, 0.17, 0.8
 _PRINT_SCALE = 0.8
-_GREY = "#8c959f"
+_GREY, _DARK_GREY = "#8c959f", "#555555"
 
 
 def comparison(
@@ -47,14 +47,15 @@ def comparison(
         for figure, first in labels.items()
     ]
     gaps = [f"{100 * survey.distance(runs):.{digits}f}" for runs in columns.values()]
-    rows.append(["Mean gap", *[""] * len(header), *gaps])
+    blanks = [""] * len(header)  # The rest of the header's columns, and the printed figure's.
+    rows.append(["Mean gap", *blanks, *gaps])
     return Grid([*header, "Printed", *columns], rows, caption, len(header), name)
 
 
 def notes(survey: Survey) -> list[str]:
     """Return which reading is primary, which is closest, and which choice matters most."""
     primary, closest, count = survey.primary, survey.closest, len(survey.readings)
-    is_literal = all(primary[c.key] == next(iter(c.options)) for c in survey.paper.choices)
+    is_literal = all(primary[c.key] == c.most_literal for c in survey.paper.choices)
     origin = "the most literal one" if is_literal else "set by the overrides"
     lines = [f"The primary reading is {origin}: {primary}."]
     if closest == primary:
@@ -103,7 +104,7 @@ def _choices(survey: Survey) -> Grid:
     for key, size in survey.influence.items():
         choice, tried = choices[key], dict.fromkeys(reading[key] for reading in survey.readings)
         values = "; ".join(f"{value}: {choice.options[value]}" for value in tried)
-        literal = f"{next(iter(choice.options))}. {choice.argument}"
+        literal = f"{choice.most_literal}. {choice.argument}"
         rows.append([key, choice.source, values, literal, Cell(f"{100 * size:.1f}")])
     caption = (
         "What the text leaves open. Each is a key of paper.readings. 'Moves' is the range, in "
@@ -132,7 +133,7 @@ def specification_curve(survey: Survey, name: str, title: str, figures: Sequence
         for c in survey.paper.choices
     }
     lower = _LINE * (sum(map(len, tried.values())) + 1)
-    height = _CURVE + lower + 0.8
+    height = _CURVE + lower + _LABELS
 
     def draw(figure: Figure) -> None:
         top, bottom = figure.subplots(2, sharex=True, height_ratios=[_CURVE, lower])
@@ -157,7 +158,7 @@ def specification_curve(survey: Survey, name: str, title: str, figures: Sequence
 def _draw_results(axes: Axes, data: pd.DataFrame, title: str) -> None:
     shown = 100 * data[["value", "low", "high", "printed"]]
     axes.vlines(data.index, shown["low"], shown["high"], _GREY, lw=0.6, alpha=0.6)
-    axes.plot(shown["value"], ".", color="#555555", ms=3)
+    axes.plot(shown["value"], ".", color=_DARK_GREY, ms=3)
     axes.axhline(shown["printed"].iloc[0], color="black", ls="--", lw=1, label="Printed")
     axes.plot(shown.loc[data["primary"], "value"], "o", color=COLOURS[0], label="Primary")
     look: dict[str, Any] = {"color": COLOURS[1], "mfc": "none", "ms": 7}
@@ -170,7 +171,7 @@ def _draw_results(axes: Axes, data: pd.DataFrame, title: str) -> None:
 def _draw_choices(axes: Axes, data: pd.DataFrame, tried: Mapping[str, Sequence[str]]) -> None:
     lines = [(key, value) for key, values in tried.items() for value in values]
     for line, (key, value) in enumerate(lines):
-        axes.vlines(data.index[data[key] == value], line - 0.3, line + 0.3, "#555555", lw=0.9)
+        axes.vlines(data.index[data[key] == value], line - 0.3, line + 0.3, _DARK_GREY, lw=0.9)
     for end in list(accumulate(map(len, tried.values())))[:-1]:
         axes.axhline(end - 0.5, color=_GREY, lw=0.4)
     for role, colour in (("primary", COLOURS[0]), ("closest", COLOURS[1])):

@@ -11,6 +11,8 @@ from experiments.papers.claims import Claim
 from experiments.papers.readings.choices import Choice, Figures, Measure, Reading, without_leaks
 from experiments.wording import listed
 
+_DECIMALS = 9  # Distances that agree to so many are equal: rounding must not pick a reading.
+
 
 class Finding(NamedTuple):
     """What one reading makes of a claim. `holds` is None if there is nothing to count."""
@@ -76,6 +78,7 @@ class Survey:
 
     @property
     def fresh_seeds(self) -> list[int]:
+        """As many seeds again, which follow those of the search."""
         return [max(self.seeds) + 1 + number for number in range(len(self.seeds))]
 
     def averages(self, runs: pd.DataFrame) -> pd.Series:
@@ -92,10 +95,8 @@ class Survey:
     @cached_property
     def closest(self) -> Reading:
         """The reading nearest to the printed table; of equals, the most literal."""
-        return min(
-            self.readings,
-            key=lambda r: (round(self.distance(self.runs[r]), 9), len(r.departures(self.primary))),
-        )
+        distances = {r: round(self.distance(self.runs[r]), _DECIMALS) for r in self.readings}
+        return min(distances, key=lambda r: (distances[r], self._departures(r)))
 
     @cached_property
     def influence(self) -> pd.Series:
@@ -106,9 +107,8 @@ class Survey:
         columns, ranges = list(self.paper.printed), {}
         values = pd.DataFrame([self.averages(self.runs[r][columns]) for r in self.readings])
         for choice in self.paper.choices:
-            alike = values.groupby(
-                pd.Series([str(r.changed(**{choice.key: ""})) for r in self.readings])
-            )
+            other_choices = [str(r.changed(**{choice.key: ""})) for r in self.readings]
+            alike = values.groupby(pd.Series(other_choices))
             ranges[choice.key] = (alike.max() - alike.min()).mean(axis=None)
         return pd.Series(ranges, dtype=float).fillna(0).sort_values(ascending=False, kind="stable")
 
@@ -121,6 +121,9 @@ class Survey:
 
     def claims(self) -> list[Claim]:
         return [self._claim(rule) for rule in self.paper.rules]
+
+    def _departures(self, reading: Reading) -> int:
+        return len(reading.departures(self.primary))
 
     def _findings(self, rule: Rule) -> dict[Reading, Finding]:
         return {reading: rule.check(self.runs[reading]) for reading in self.readings}
@@ -135,7 +138,7 @@ class Survey:
         passing = {r: found for r, found in self._findings(rule).items() if found.holds}
         return min(
             passing,
-            key=lambda r: (len(r.departures(self.primary)), r != self.honest(r), passing[r].gap),
+            key=lambda r: (self._departures(r), r != self.honest(r), passing[r].gap),
             default=None,
         )
 
@@ -180,7 +183,7 @@ class Survey:
     def _why_none(self, rule: Rule) -> str:
         findings = self._findings(rule)
         counted = {r: found for r, found in findings.items() if found.holds is not None}
-        best = min(counted, key=lambda r: (counted[r].gap, len(r.departures(self.primary))))
+        best = min(counted, key=lambda r: (counted[r].gap, self._departures(r)))
         reason = f"None of the {len(findings)} readings tried meets the rule."
         if best == self.primary:
             return f"{reason} The primary one comes nearest."

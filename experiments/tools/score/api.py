@@ -17,7 +17,7 @@ from experiments.tools.simulate.for_others import TRUTH
 from orcsim import InputError
 
 # The keys that an override may set. The others are fixed by the data set.
-_FREE = ("diagnoser", "engine", "cache", "tracking")
+_OVERRIDABLE = ("diagnoser", "engine", "cache", "tracking")
 
 
 def score(
@@ -72,7 +72,7 @@ def score(
     path, overrides = Path(truth).expanduser(), several(overrides)
     path = path / TRUTH if (path / TRUTH).is_file() else path
     for item in overrides:
-        if not item.lstrip("+").startswith(_FREE):
+        if not item.lstrip("+").startswith(_OVERRIDABLE):
             raise InputError(f"The data set fixes all but the diagnosers. Leave {item} out.")
     if not cache and not any(item.startswith("cache.") for item in overrides):
         overrides.append("cache.enabled=false")

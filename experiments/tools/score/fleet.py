@@ -19,7 +19,7 @@ from experiments.benchmark.records import Study
 from experiments.config.plan import Plan
 from experiments.config.record import BASELINE
 from experiments.report.progress import Progress
-from experiments.tools.score.reading import check_keys, check_names, dates, require, words
+from experiments.tools.score.reading import as_text, check_keys, check_names, dates, require
 from orcsim import InputError
 from orcsim.datasets.campaign import HEALTHY
 from orcsim.datasets.fleet.events import DAYS, HEALTHY_DAYS
@@ -57,8 +57,8 @@ def fleet_verdicts(rows: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
     require(rows, ["plant", "date", "verdict"], "verdicts")
     verdicts = rows.filter(["plant", "date", "verdict", *SIZES, *FORECASTS])
     verdicts = verdicts.assign(
-        plant=words(rows["plant"]),
-        verdict=words(rows["verdict"]).str.replace(r"\s*\|\s*", OR, regex=True),
+        plant=as_text(rows["plant"]),
+        verdict=as_text(rows["verdict"]).str.replace(r"\s*\|\s*", OR, regex=True),
         **{name: dates(rows[name]) for name in ("date", *FORECASTS) if name in rows},
     )
     given, wanted = (

@@ -22,7 +22,7 @@ from experiments.config.plan import Plan, make_plans
 from experiments.config.settings import Settings, TaskDataset, as_list
 from experiments.report.page import Notes
 from experiments.report.progress import Progress, silent
-from experiments.tools.score.reading import check_keys, check_names, require, words
+from experiments.tools.score.reading import as_text, check_keys, check_names, require
 from experiments.tools.simulate.files import MANIFEST
 from experiments.tools.simulate.for_others import OF_ROWS, shuffled_tests, task_checksum
 from experiments.tools.simulate.steps import content_of
@@ -42,15 +42,16 @@ def row_verdicts(rows: pd.DataFrame, labels: pd.Series) -> Labels:
     if "row" in rows:
         numbers = pd.to_numeric(rows["row"], errors="coerce")
         first = 0 if numbers.min() == 0 and numbers.max() < len(labels) else 1
-        given = numbers.map("{:.15g}".format).where(numbers.notna(), words(rows["row"]))
-        check_keys("row " + given, "row " + pd.Series(range(len(labels))).add(first).astype(str))
+        given = numbers.map("{:.15g}".format).where(numbers.notna(), as_text(rows["row"]))
+        wanted = pd.Series(range(first, first + len(labels))).astype(str)
+        check_keys("row " + given, "row " + wanted)
         rows = rows.iloc[np.argsort(numbers.to_numpy())]
     elif len(rows) != len(labels):
         raise InputError(
             f"There are {len(rows)} verdicts for {len(labels)} rows, so some are missing or "
             "repeated. Give one for each row, in order, or add a column row that counts from 1."
         )
-    verdicts = words(rows["verdict"])
+    verdicts = as_text(rows["verdict"])
     check_names(verdicts, dict.fromkeys([*labels.unique(), UNKNOWN, *FAULTS]))
     return np.asarray(verdicts, object)
 
@@ -77,7 +78,9 @@ def _record(truth: Path) -> dict[str, Any]:
     return record
 
 
-def _plan(record: Mapping[str, Any], overrides: Sequence[str], own: Mapping[str, Any]) -> Plan:
+def _plan(
+    record: Mapping[str, Any], overrides: Sequence[str], estimators: Mapping[str, Any]
+) -> Plan:
     """Return the plan that made the rows. A record may choose among shipped diagnosers alone."""
     stored: dict[str, Any] = {key: record["config"].get(key) for key in OF_ROWS}
     stored["seed"] = record.get("seed")
@@ -85,16 +88,17 @@ def _plan(record: Mapping[str, Any], overrides: Sequence[str], own: Mapping[str,
     names = [str(n) for n in as_list(stored["task"].get("diagnosers")) if str(n) in shipped]
     if names and not any(item.startswith("diagnoser=") for item in overrides):
         overrides = [f"diagnoser=[{','.join(names)}]", *overrides]
-    (plan,) = make_plans(overrides, estimators=own)
-    settings = Settings.parse({key: plan.config[key] for key in MACHINE_KEYS} | stored)
+    (plan,) = make_plans(overrides, estimators=estimators)
+    machine = {key: plan.config[key] for key in MACHINE_KEYS}
+    settings = Settings.parse(machine | stored)
     if not isinstance(settings.dataset, TaskDataset):  # Its rows are of one seed's plant file.
         stored["task"] = stored["task"] | {"seeds": 1, "real": None}
-        settings = Settings.parse({key: plan.config[key] for key in MACHINE_KEYS} | stored)
+        settings = Settings.parse(machine | stored)
     name = str(record.get("task", "unlabelled"))
     return replace(plan, task=name, config=plan.config | stored, settings=settings)
 
 
-def _keys(readings: pd.DataFrame) -> Any:
+def _row_hashes(readings: pd.DataFrame) -> Any:
     """Return what tells one test row from every other: its number, and its readings."""
     return pd.util.hash_pandas_object(readings.astype("float32")).to_numpy()
 
@@ -109,7 +113,7 @@ class Submitted:
         return self
 
     def predict(self, X: pd.DataFrame) -> Labels:
-        return np.asarray(self.verdicts.loc[_keys(X)], object)
+        return np.asarray(self.verdicts.loc[_row_hashes(X)], object)
 
     def __repr__(self) -> str:
         return f"Verdicts from a file ({pd.util.hash_pandas_object(self.verdicts).sum():x})"
@@ -162,7 +166,7 @@ def score_rows(
     require(truth, ["label"], "rows of the truth")
     if len(truth) > _MAX_ROWS:
         raise InputError(f"The truth has over {_MAX_ROWS} rows, the limit. Simulate fewer.")
-    record, labels = _record(path), words(truth["label"])
+    record, labels = _record(path), as_text(truth["label"])
     verdicts = row_verdicts(given, labels)
     task, rows = _task_and_rows(_plan(record, overrides, {}))
     benchmark = task_checksum(rows.drop(columns="status"))
@@ -175,9 +179,8 @@ def score_rows(
     readings = rows[task.context.sensors][is_solved]
     if isinstance(task, _OnDataset):
         readings = task.split(0).test.readings[task.context.sensors]
-    plan = _plan(
-        record, overrides, {name: Submitted(pd.Series(verdicts[is_solved], _keys(readings)))}
-    )
+    submitted = Submitted(pd.Series(verdicts[is_solved], _row_hashes(readings)))
+    plan = _plan(record, overrides, {name: submitted})
     comparison = prepare(plan, task)
     with progress(task.split_count * len(comparison.finished)) as step:
         work = compare_all([comparison], step)

@@ -12,7 +12,7 @@ from fdd.logs.table import read_table
 from orcsim.errors import InputError, unknown_name
 
 _TEXT = ("plant", "date", "verdict", "label", "forecast", "forecast_low", "forecast_high")
-_MOST_SHOWN = 4
+_MOST_SHOWN, _LONGEST_SHOWN = 4, 60
 
 
 def read_rows(source: Any, text: Sequence[str] = _TEXT) -> pd.DataFrame:
@@ -36,14 +36,15 @@ def require(rows: pd.DataFrame, columns: Sequence[str], what: str) -> None:
         )
 
 
-def words(column: pd.Series) -> pd.Series:
+def as_text(column: pd.Series) -> pd.Series:
+    """Return the cells as stripped text. An empty one gives an empty string."""
     return column.astype(object).where(column.notna(), "").astype(str).str.strip()
 
 
 def dates(column: pd.Series) -> pd.Series:
     """Return the days in a column. An empty cell has none."""
-    text = words(column).replace(dict.fromkeys(["NA", "NaN", "NaT"], ""))
-    days = pd.to_datetime(text.str[:10], format="%Y-%m-%d", errors="coerce")
+    text = as_text(column).replace(dict.fromkeys(["NA", "NaN", "NaT"], ""))
+    days = pd.to_datetime(text.str[: len("2021-12-31")], format="%Y-%m-%d", errors="coerce")
     if len(wrong := text[days.isna() & (text != "")]):
         raise InputError(
             f"The column {column.name} holds {wrong.iloc[0]!r:.40}. Write dates like 2021-12-31."
@@ -59,7 +60,7 @@ def check_keys(given: pd.Series, wanted: pd.Series) -> None:
         "missing": wanted[~wanted.isin(given)].unique(),
     }
     problems = [
-        f"{len(keys)} {kind} ({listed([key[:60] for key in keys], _MOST_SHOWN)})"
+        f"{len(keys)} {kind} ({listed([key[:_LONGEST_SHOWN] for key in keys], _MOST_SHOWN)})"
         for kind, keys in cases.items()
         if len(keys)
     ]
