@@ -119,7 +119,7 @@ def _drafted(brief: Brief) -> Plant:
         cause = cause.removeprefix(f"{side}: ").partition(". ")[0].rstrip(".")
         cause = f"The {side} cannot be used: {cause}."
         raise UnmetError(
-            cause, another(f"{side}"), without(f"{side}_pressure"), another(f"{side}_fluid")
+            cause, another(side), without(f"{side}_pressure"), another(f"{side}_fluid")
         ) from None
 
 
