@@ -64,20 +64,30 @@ def steady_state(omega_g: float = OMEGA_G) -> tuple[Array, float]:
 
 @compiled
 def _run(A: Array, B: Array, start: Array, torque: float, faults: Array, noise: Array) -> Array:
-    """Return the six readings and the reference. The controller averages its two speeds."""
-    out, x, rated = np.empty((len(noise), 7)), start.copy(), False
+    """Return the six readings and the reference. The controller averages its two speeds.
+
+    The loops are written out, since numba takes seconds to compile expressions on arrays.
+    """
+    out, rated = np.empty((len(noise), 7)), False
+    x, x_next = start.copy(), start.copy()
     for k in range(len(noise)):
         bias, gain_1, gain_2, offset = faults[k]
         out[k, 0], out[k, 1], out[k, 2], out[k, 3] = x[0] + bias, x[0], gain_1 * x[1], gain_2 * x[1]
         out[k, 4], out[k, 5] = x[3], ETA_G * x[1] * x[3]
-        out[k, :6] += noise[k]
+        for sensor in range(6):
+            out[k, sensor] += noise[k, sensor]
         speed = (out[k, 2] + out[k, 3]) / 2
         if speed > OMEGA_NOMINAL or out[k, 5] > P_REF:
             rated = True
         elif speed < OMEGA_NOMINAL - HYSTERESIS:
             rated = False
         out[k, 6] = P_REF / (ETA_G * speed) if rated else K_OPT * speed**2
-        x = (A * x).sum(axis=1) + B[:, 0] * torque + B[:, 1] * (out[k, 6] + offset)
+        for i in range(len(x)):
+            free = 0.0
+            for j in range(len(x)):
+                free += A[i, j] * x[j]
+            x_next[i] = free + B[i, 0] * torque + B[i, 1] * (out[k, 6] + offset)
+        x, x_next = x_next, x
     return out
 
 
