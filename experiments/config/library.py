@@ -3,6 +3,7 @@
 import copy
 import os
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
@@ -191,21 +192,34 @@ class Library:
         return _quoted(name)
 
     def _compose(self, primary: str, overrides: list[str]) -> dict[str, Any]:
-        scheme = _BoundedSource.scheme()
-        folders = ",".join(f"'{scheme}://{quote(str(folder))}'" for folder in self.folders)
-        try:
-            with initialize(config_path=None, version_base="1.3"):
-                config = compose(primary, [f"hydra.searchpath=[{folders}]", *overrides])
-        except InputError:
-            raise
-        except (
-            *(HydraException, OmegaConfBaseException, yaml.YAMLError),
-            *(ValueError, LookupError, AssertionError, RecursionError),
-        ) as error:
-            raise InputError(
-                f"Cannot compose {' '.join(overrides)}. Correct its YAML file:\n{error!s:.1000}"
-            ) from None
-        return dict(OmegaConf.to_container(config))  # type: ignore[arg-type]
+        if self.folders != [CONF_DIR]:
+            return _composed(self.folders, primary, overrides)
+        edited = max(path.stat().st_mtime_ns for path in CONF_DIR.rglob("*.yaml"))
+        return copy.deepcopy(_composed_from_shipped(primary, tuple(overrides), edited))
+
+
+@lru_cache
+def _composed_from_shipped(primary: str, overrides: tuple[str, ...], edited: int) -> dict[str, Any]:
+    """Spare a notebook's next call Hydra's work, unless a shipped file was `edited` since."""
+    return _composed([CONF_DIR], primary, overrides)
+
+
+def _composed(folders: Sequence[Path], primary: str, overrides: Sequence[str]) -> dict[str, Any]:
+    scheme = _BoundedSource.scheme()
+    addresses = ",".join(f"'{scheme}://{quote(str(folder))}'" for folder in folders)
+    try:
+        with initialize(config_path=None, version_base="1.3"):
+            config = compose(primary, [f"hydra.searchpath=[{addresses}]", *overrides])
+    except InputError:
+        raise
+    except (
+        *(HydraException, OmegaConfBaseException, yaml.YAMLError),
+        *(ValueError, LookupError, AssertionError, RecursionError),
+    ) as error:
+        raise InputError(
+            f"Cannot compose {' '.join(overrides)}. Correct its YAML file:\n{error!s:.1000}"
+        ) from None
+    return dict(OmegaConf.to_container(config))  # type: ignore[arg-type]
 
 
 def _what_runs(root: Mapping[str, Any]) -> list[Any]:
