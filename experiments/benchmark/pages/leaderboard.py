@@ -131,7 +131,8 @@ def answer_by_variant(scores: pd.DataFrame) -> str:
         counts = Counter(firsts.values()).most_common()
         text += f"First is {listed([f'{name} in {n}' for name, n in counts], _MOST_NAMED)}."
     if close:
-        text += f" In {close} of them, the margin is within the spread over seeds."
+        where = "each" if close == len(firsts) else f"{close} of them"
+        text += f" In {where}, the margin is within the spread over seeds."
     return text
 
 

@@ -1,6 +1,7 @@
 """Tables of verdicts and of truth, as other programs and spreadsheets write them."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,8 @@ from experiments.wording import listed
 from fdd.logs.table import read_table
 from orcsim.errors import InputError, unknown_name
 
-_TEXT = ("plant", "date", "verdict", "label", "forecast", "forecast_low", "forecast_high")
+# As a number, a `row` such as 9999 could be taken for a logger's code for no reading.
+_TEXT = ("row", "plant", "date", "verdict", "label", "forecast", "forecast_low", "forecast_high")
 _MOST_SHOWN, _LONGEST_SHOWN = 4, 60
 
 
@@ -21,11 +23,23 @@ def read_rows(source: Any, text: Sequence[str] = _TEXT) -> pd.DataFrame:
         rows = source.reset_index(drop=True)
     else:
         with as_file(source) as path:
-            rows = read_table(Path(path), text).rows
+            rows = _read_file(Path(path), text)
     rows = rows.rename(columns=lambda name: str(name).strip().lower())
     if rows.columns.has_duplicates:
         raise InputError("Two columns have one name, but for its case. Rename or drop one.")
     return rows
+
+
+def _read_file(path: Path, text: Sequence[str]) -> pd.DataFrame:
+    try:
+        return read_table(path, text).rows
+    except InputError:
+        # A lone column of words has no delimiter to find, and as a log it would be no table.
+        with suppress(InputError):
+            rows = read_table(path, text, delimiter=",", header=1).rows
+            if [name.lower() for name in rows] == ["verdict"]:
+                return rows
+        raise
 
 
 def require(rows: pd.DataFrame, columns: Sequence[str], what: str) -> None:
