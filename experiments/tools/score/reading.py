@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+import fdd
 from experiments.tools.inputs import as_file
 from experiments.wording import listed
 from fdd.logs.table import read_table
@@ -33,9 +34,9 @@ def read_rows(source: Any, text: Sequence[str] = _TEXT) -> pd.DataFrame:
 def _read_file(path: Path, text: Sequence[str]) -> pd.DataFrame:
     try:
         return read_table(path, text).rows
-    except InputError:
+    except fdd.InputError:
         # A lone column of words has no delimiter to find, and as a log it would be no table.
-        with suppress(InputError):
+        with suppress(fdd.InputError):
             rows = read_table(path, text, delimiter=",", header=1).rows
             if [name.lower() for name in rows] == ["verdict"]:
                 return rows
