@@ -4,4 +4,4 @@ _features_: all
 _requires_: [labelled_faults]
 _args_:
   - _target_: sklearn.preprocessing.StandardScaler
-  - {_target_: sklearn.svm.LinearSVC, class_weight: balanced}
+  - {_target_: sklearn.svm.LinearSVC, class_weight: balanced, max_iter: 20000}

@@ -4,4 +4,5 @@ _features_: all
 _requires_: [labelled_faults]
 _args_:
   - _target_: sklearn.preprocessing.StandardScaler
-  - _target_: sklearn.svm.LinearSVC
+  # Readings with little noise are nearly collinear, and can take over the default 1,000 steps.
+  - {_target_: sklearn.svm.LinearSVC, max_iter: 20000}

@@ -113,7 +113,7 @@ def scores(seen: Sequence[Any], flagged: Sequence[Any], own: Sequence[str]) -> d
     right = [name in own for name in flagged]
     return {
         "found": float(any(right[:1])),
-        "share_on_component": float(np.mean(right)) if right else 0.0,
+        "share_on_component": float(np.mean(right)) if right else np.nan,
         "flagged": len(flagged),
         "seen": float(any(name in own for name in seen)),
     }

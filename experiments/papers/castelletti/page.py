@@ -87,7 +87,10 @@ def paper_page(study: Reenactment, survey: Survey, histories: pd.DataFrame) -> P
         f"{len(histories) // len(_METHODS)} histories, and our default in {found['default']:.0f}."
     )
     labels = {name: [words] for name, words in _FIGURES.items()}
-    caption = "In per cent: the paper's one history, and its pipeline on ours."
+    caption = (
+        "In per cent: the paper's one history, and its pipeline on ours. The share of the flagged "
+        "sensors is over the histories that have any."
+    )
     table = readings.comparison(survey, "pipeline", ["Figure"], labels, caption, 0)
     curves = {name: (words, [name]) for name, words in _FIGURES.items()}
     return Page(

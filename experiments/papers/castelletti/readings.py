@@ -42,15 +42,15 @@ _MOSTLY = 0.5
 def _finds_the_component(runs: pd.DataFrame) -> Finding:
     found, seen = runs["found"].mean(), runs["seen"].mean()
     ours = (
-        f"found in {percent(found, 0)} of the histories, and left a sensor by the filter in "
-        f"{percent(seen, 0)}"
+        f"found in {percent(found, 0)} of the histories, though a sensor of the component reaches "
+        f"the sampler in {percent(seen, 0)}"
     )
     return Finding(bool(round(found, 9) > _MOSTLY), ours, -found)
 
 
 RULES = [
     Rule(
-        "The pipeline points to the faulty component, on other plants too (sections II-B, IV-C).",
+        "The pipeline isolates faults (section V). We test that on several plants and faults.",
         "found in its one history",
         _finds_the_component,
     )

@@ -1,5 +1,6 @@
 """Table 6 of Hernández et al. beside our readings of it, and their Figures 3 to 7 redrawn."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
@@ -81,17 +82,20 @@ def _answer(survey: Survey) -> str:
     primary, honest = survey.primary, survey.honest(survey.primary)
 
     def given(numbers: list[str]) -> str:
-        return (
-            f"scenario{'s' if len(numbers) > 1 else ''} {listed(numbers)}"
-            if numbers
-            else "no scenario"
-        )
+        if not numbers:
+            return "no scenario"
+        return f"{'scenario' if len(numbers) == 1 else 'scenarios'} {listed(numbers)}"
 
     answer = f"The primary reading reproduces {given(agreeing[primary])} of Table 6."
     if honest != primary:
         answer += f" It has a leak, and without that it reproduces {given(agreeing[honest])}."
     whole = sum(len(agreeing[reading]) == len(SCENARIOS) for reading in survey.readings)
-    return f"{answer} Of the {len(survey.readings)} readings tried, {whole} give all three."
+    counts = Counter(number for reading in survey.readings for number in agreeing[reading])
+    each = listed([f"scenario {n} under {counts[str(n)] or 'none'}" for n in SCENARIOS])
+    return (
+        f"{answer} Of the {len(survey.readings)} readings tried, the whole table is reproduced "
+        f"under {whole or 'none'}: {each}."
+    )
 
 
 def _other_methods(table: pd.DataFrame, seeds: int) -> Grid:
@@ -180,7 +184,8 @@ def _weights(survey: Survey) -> Picture:
 
     caption = (
         "The weights of scenario 2's features on the primary reading's training rows, as means "
-        "over the seeds. A star marks the paper's three highest."
+        "over the seeds. A star marks the paper's three highest. A constant column weighs 0, and "
+        "is not ranked."
     )
     return Picture("relief_weights", caption, weights.reset_index(names="column"), draw, (6.5, 5))
 

@@ -18,6 +18,7 @@ _FEATURES = {"GKSV": "expert features", "EB": "observers' residuals", "Hybrid": 
 _RELATIVE, _ABSOLUTE = 0.25, 0.01
 # A fault is isolated if more than this share of its samples get its name.
 _ISOLATED = 0.5
+_HARDLY_EVER = 0.01
 _PRINTED = {
     f"{name}.{rate}": value
     for name, values in PUBLISHED.items()
@@ -40,7 +41,12 @@ def table_four(features: str, runs: pd.DataFrame) -> Finding:
         abs(ours - printed) / max(_RELATIVE * printed, _ABSOLUTE)
         for ours, printed in zip(rates, PUBLISHED[features], strict=True)
     ]
-    return Finding(max(gaps) <= 1, pair(rates), sum(gaps))
+    ours = pair(rates)
+    # Rates can match by chance: one class of five that is always missed gives 20 %.
+    recalls = runs.filter([f"{features}.recall/{fault}" for fault in turbine.FAULTS]).mean()
+    if missed := int((recalls < _HARDLY_EVER).sum()):
+        ours += f", missing {missed} of the {len(recalls)} faults throughout"
+    return Finding(max(gaps) <= 1, ours, sum(gaps))
 
 
 def _beats(errors: dict[str, float], factor: float) -> Finding:

@@ -34,7 +34,7 @@ def paper_page(
         f"Table 4 {verdict} by the primary reading, which gives the hybrid method "
         f"{pair(rates_of(survey.runs[survey.primary], 'Hybrid'))} false positives / negatives, "
         f"against the printed {pair(PUBLISHED['Hybrid'])}. Of the {len(survey.readings)} readings "
-        f"tried, {len(agreeing)} give the whole table."
+        f"tried, the whole table is reproduced under {len(agreeing) or 'none'}."
     )
     labels = {f"{n}.{rate}": [n, words] for n in PUBLISHED for rate, words in _RATE_NAMES.items()}
     caption = f"Table 4, in per cent. Ours are means over {len(survey.seeds)} seeds."
@@ -78,7 +78,8 @@ def _by_fault(means: pd.DataFrame) -> Grid:
     faults = [fault.replace("_", " ") for fault in turbine.FAULTS]
     caption = (
         "In per cent: alarms among healthy samples, wrong verdicts among faulty ones, and each "
-        "fault's samples that were named rightly."
+        "fault's samples that were named rightly. All test samples count here, so the rates may "
+        "differ a little from Table 4's."
     )
     header = ["Method", "Features", *_RATE_NAMES.values(), *faults]
     return Grid(header, rows, caption, labels=2, name="by_fault")
@@ -95,16 +96,16 @@ def _timeline(test: Rows, verdicts: Mapping[str, pd.DataFrame]) -> Picture:
         top, *others = figure.subplots(1 + len(verdicts), sharex=True)
         for name in ("omega_g1", "omega_g2"):
             top.plot(seconds, data[name], lw=0.6, label=name, rasterized=True)
-        top.set_ylabel("Generator speed [rad/s]")
+        top.set(title="Generator speed", ylabel="rad/s")
         top.legend()
         for axes, method in zip(others, verdicts, strict=True):
             true, named = (data[name].map(classes.index) for name in ("label", method))
             axes.plot(seconds, true, color="#8c959f", lw=1, label="True")
             axes.plot(seconds, named, ".", ms=3, color=COLOURS[1], label="Verdict", rasterized=True)
             axes.set_yticks(range(len(classes)), classes)
-            axes.set_title(f"{_TITLES[method]}, hybrid features")
-        others[0].legend(loc="upper center")
+            axes.set_title(_TITLES[method])
+        others[-1].legend(loc="upper center")
         others[-1].set_xlabel("Time [s]")
 
-    caption = f"The first seed's test run; one sample in {every} is drawn."
+    caption = f"The hybrid method on the first seed's test run; one sample in {every} is drawn."
     return Picture("test_run", caption, data.assign(seconds=seconds), draw, (10, 7))

@@ -37,19 +37,23 @@ def comparison(
     if survey.honest(primary) != primary:
         columns["Primary, no leak"] = survey.runs[survey.honest(primary)]
     columns["Closest"] = survey.runs[closest]
-    if closest in survey.fresh:
+    if closest != primary and closest in survey.fresh:
         columns["Closest, fresh seeds"] = survey.fresh[closest]
         if survey.honest(closest) != closest:
             columns["The same, no leak"] = survey.fresh[survey.honest(closest)]
     averages = [pd.Series(survey.paper.printed), *map(survey.averages, columns.values())]
     rows = [
-        [*first, *(f"{100 * column[figure]:.{digits}f}" for column in averages)]
+        [*first, *(_per_cent(column[figure], digits) for column in averages)]
         for figure, first in labels.items()
     ]
-    gaps = [f"{100 * survey.distance(runs):.{digits}f}" for runs in columns.values()]
+    gaps = [_per_cent(survey.distance(runs), digits) for runs in columns.values()]
     blanks = [""] * len(header)  # The rest of the header's columns, and the printed figure's.
     rows.append(["Mean gap", *blanks, *gaps])
     return Grid([*header, "Printed", *columns], rows, caption, len(header), name)
+
+
+def _per_cent(fraction: float, digits: int) -> str:
+    return "nothing to count" if np.isnan(fraction) else f"{100 * fraction:.{digits}f}"
 
 
 def notes(survey: Survey) -> list[str]:
@@ -119,10 +123,10 @@ def specification_curve(survey: Survey, name: str, title: str, figures: Sequence
     """Return every reading's result in rising order, above the choices that make it up."""
 
     def summary(reading: Reading) -> dict[str, object]:
-        runs = survey.runs[reading][list(figures)]
-        low, high = runs.quantile([0.25, 0.75]).mean(axis=1)
+        runs = survey.runs[reading][list(figures)].mean(axis=1)
+        low, high = runs.quantile([0.25, 0.75])
         roles = {"primary": reading == survey.primary, "closest": reading == survey.closest}
-        value = survey.averages(runs).mean()
+        value = runs.agg(survey.paper.average)
         return dict(reading.pairs) | roles | {"value": value, "low": low, "high": high}
 
     printed = float(np.mean([survey.paper.printed[figure] for figure in figures]))
@@ -151,7 +155,9 @@ def specification_curve(survey: Survey, name: str, title: str, figures: Sequence
         "The marks below say which choices make up each."
     )
     if survey.seeds:
-        caption += " Bars span the middle half of the runs."
+        caption += (
+            f" A dot is the {survey.paper.average} over the seeds, and a bar their quartiles."
+        )
     return Picture(f"specification_curve_{name}", caption, data, draw, (9, height), draw_column)
 
 
@@ -164,7 +170,7 @@ def _draw_results(axes: Axes, data: pd.DataFrame, title: str) -> None:
     look: dict[str, Any] = {"color": COLOURS[1], "mfc": "none", "ms": 7}
     axes.plot(shown.loc[data["closest"], "value"], "D", label="Closest to the table", **look)
     axes.set_ylabel("Per cent")
-    axes.set_title(title, loc="left")
+    axes.set_title(title, loc="right")  # In print it may be wider than the panel.
     axes.grid(axis="y")
 
 

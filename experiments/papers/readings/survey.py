@@ -56,7 +56,7 @@ class Survey:
     def of(
         cls, paper: Paper, readings: Sequence[Reading], measure: Measure, seeds: Sequence[int]
     ) -> "Survey":
-        """Try the readings, and then try again those that the search picks.
+        """Try the readings, and then try again those that the search picks, and the primary one.
 
         A paper that is only arithmetic has no `seeds`, and needs no second try.
         """
@@ -69,7 +69,7 @@ class Survey:
         picked = dict.fromkeys([survey.closest, *map(survey._candidate, paper.rules)])
         again = [reading for reading in picked if reading and reading != survey.primary]
         if seeds and again:
-            survey.fresh.update(runs(again, survey.fresh_seeds))
+            survey.fresh.update(runs([survey.primary, *again], survey.fresh_seeds))
         return survey
 
     @property
@@ -148,37 +148,52 @@ class Survey:
         if first.holds is None:
             return Claim(rule.statement, "out of reach", *sides, "There is nothing to count.")
         if first.holds:
-            leak = self._leak(rule, self.primary, self.runs)
-            return Claim(rule.statement, "reproduced", *sides, leak)
+            return Claim(rule.statement, "reproduced", *sides, self._leak(rule, self.primary))
         candidate = self._candidate(rule)
         if candidate is None:
             return Claim(rule.statement, "differs", *sides, self._why_none(rule))
-        findings = self._findings(rule)
-        passing = sum(bool(finding.holds) for finding in findings.values())
-        found = (
-            f"Found by search: {passing} of the {len(findings)} readings tried meet the rule. "
-            f"With {self.described(candidate)}, ours is {findings[candidate].ours}."
-        )
-        runs = self.fresh if self.seeds else self.runs
-        again = rule.check(runs[candidate])
-        if not again.holds:
-            reason = f"{found} It fails on {len(self.seeds)} fresh seeds, with {again.ours}."
-            return Claim(rule.statement, "differs", *sides, reason)
+        sentences = [self._how_found(rule, candidate)]
         if self.seeds:
-            found += f" It holds on {len(self.seeds)} fresh seeds, with {again.ours}."
-        reason = f"{found} {self._leak(rule, candidate, runs)}".strip()
+            again, seeds = rule.check(self.fresh[candidate]), f"{len(self.seeds)} fresh seeds"
+            if not again.holds:
+                sentences.append(f"It fails on {seeds}, with {again.ours}.")
+                return Claim(rule.statement, "differs", *sides, " ".join(sentences))
+            sentences.append(f"It holds on {seeds}, with {again.ours}.")
+            if (control := rule.check(self.fresh[self.primary])).holds:
+                sentences.append(
+                    f"So does the primary reading, with {control.ours}: its miss may be chance."
+                )
+        reason = " ".join([*sentences, self._leak(rule, candidate)]).strip()
         return Claim(rule.statement, "reproduced under a reading", *sides, reason, str(candidate))
 
-    def _leak(self, rule: Rule, reading: Reading, runs: Mapping[Reading, pd.DataFrame]) -> str:
+    def _how_found(self, rule: Rule, candidate: Reading) -> str:
+        findings = self._findings(rule)
+        passing = [reading for reading, found in findings.items() if found.holds]
+        count = f"{len(passing)} of the {len(findings)} readings tried"
+        honest = sum(reading == self.honest(reading) for reading in passing)
+        if honest < len(passing):
+            count += f", {honest or 'none'} of them without a leak"
+        return (
+            f"Found by search: the rule is met by {count}. With {self.described(candidate)}, ours "
+            f"is {findings[candidate].ours}."
+        )
+
+    def _leak(self, rule: Rule, reading: Reading) -> str:
         """Return what a leak does for a reading that meets the rule, if it has one."""
         honest = self.honest(reading)
         if honest == reading:
             return ""
         leaks = listed([f"{key}={value}" for key, value in reading.departures(honest).items()])
-        found = rule.check(runs[honest])
-        if found.holds:
-            return f"It does not need the leak of {leaks}: the honest score is {found.ours}."
-        return f"It works by a leak, {leaks}. The honest score is {found.ours}."
+        findings = [rule.check(self.runs[honest])]
+        score = f"The honest score is {findings[0].ours}"
+        if reading in self.fresh:
+            findings.append(rule.check(self.fresh[honest]))
+            score += f", and on the fresh seeds {findings[1].ours}"
+        if all(found.holds for found in findings):
+            return f"It does not need the leak of {leaks}. {score}."
+        if any(found.holds for found in findings):
+            return f"It may need the leak of {leaks}. {score}."
+        return f"It works by a leak, {leaks}. {score}."
 
     def _why_none(self, rule: Rule) -> str:
         findings = self._findings(rule)

@@ -187,7 +187,9 @@ def test_khorasgani_prints_table_4_beside_both_of_ours(orcfdd):
     assert (rates.loc["improved"] < rates.loc["paper"]).all()
     assert rates.index.tolist() == ["paper", "literal", "improved"]
     (claim,) = (claim for claim in printed["claims"] if "Table 4, Hybrid" in claim["statement"])
-    assert claim["ours"].endswith(f"{100 * rates.loc['literal', 'false_negative_rate']:.2f} %")
+    assert (
+        f"{100 * rates.loc['literal', 'false_negative_rate']:.2f} %, missing 2 of" in claim["ours"]
+    )
 
 
 def test_histories_are_scored_by_the_component_of_their_suspects(orcfdd):

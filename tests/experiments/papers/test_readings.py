@@ -79,6 +79,20 @@ def test_a_leak_gets_its_honest_score_even_if_that_reading_was_not_asked_for():
     assert claim.reason == "It works by a leak, scale=test. The honest score is 0.1."
 
 
+def test_a_miss_that_fresh_seeds_do_not_repeat_is_put_down_to_chance():
+    def measure(readings, seeds):
+        """Only the leak meets the rule on seed 0, and every reading does on seed 1."""
+        return [{r: {"met": seed or r["scale"] == "test"} for r in readings} for seed in seeds]
+
+    rule = Rule("It is met.", "1", lambda runs: Finding(runs["met"].all(), "", 0))
+    readings = combinations(CHOICES, GIVEN)
+    (claim,) = Survey.of(Paper(CHOICES, {"met": 1}, [rule]), readings, measure, [0]).claims()
+    assert "2 of the 4 readings tried, none of them without a leak" in claim.reason
+    assert "its miss may be chance" in claim.reason
+    assert "It may need the leak" in claim.reason
+    assert "chance" not in surveyed(0.5).claims()[0].reason
+
+
 def test_each_choice_moves_the_result_by_its_own_effect():
     assert surveyed(0.5).influence.to_dict() == pytest.approx({"size": 0.4, "scale": 0.1})
 
