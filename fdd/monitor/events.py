@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.stats import theilslopes
 
-from fdd.columns import Array, Mask
+from fdd.columns import Array, Index, Mask
 from fdd.monitor.levels import Blocks, Track
 from fdd.monitor.segments import Step
 
@@ -15,8 +14,8 @@ _UNDONE = 0.4  # A recovery undoes an earlier move of at least this share of its
 _FULL = 0.75  # The quantile of a sensor's cleanings that counts as a full one.
 _RECURRING = 0.5  # In a series, a cleaning counts from this share of the limit and of a full one.
 _MINOR = 0.25  # Of a full cleaning: a smaller jump of the same sensor is no event.
+_SURE = 1.645  # Standard errors.
 SERIES = 2  # Cleanings.
-_PLAUSIBLE = 2.0  # Standard deviations.
 
 
 @dataclass(frozen=True)
@@ -58,6 +57,8 @@ def find_events(
     tracks: Mapping[str, Track], worse: Mapping[str, int], power: str | None, blocks: Blocks
 ) -> list[Event]:
     """Return the events, earliest first. `worse` is the sign of a fault, where that is known."""
+    if not tracks:
+        return []
     jumps, faint, worse = list[Jump](), list[Jump](), dict(worse)
     for name, track in tracks.items():
         own = _jumps(name, track, worse.get(name), blocks)
@@ -72,6 +73,8 @@ def find_events(
         for jump in own:
             is_recurring = is_series and jump.undoes == "decline"
             least = min(1, _RECURRING * full) if is_recurring else 1
+            if jump.undoes != "decline":  # Of many sensors, some pass the limit by their error.
+                least += _SURE * jump.step.error / track.limit
             if jump.strength >= max(least, _MINOR * full):
                 jumps.append(jump)
         faint += [
@@ -80,14 +83,16 @@ def find_events(
             if step.size * worse.get(name, 0) < 0 and all(jump.step != step for jump in jumps)
         ]
     events = []
+    seen = np.unique(np.concatenate([blocks.of_row[track.starts] for track in tracks.values()]))
+    unseen = {jump: _unseen(jump, tracks[jump.sensor], blocks, seen) for jump in jumps}
     # The clearest jump gathers those near it, so that a chain of small ones joins no two events.
-    jumps.sort(key=lambda jump: -jump.strength)
+    jumps.sort(key=lambda jump: (unseen[jump] > 0, -jump.strength))
     while jumps:
         lead = blocks.of_row[jumps[0].row]
         near: dict[str, Jump] = {}
         for jump in sorted(jumps, key=lambda jump: abs(jump.row - jumps[0].row)):
             reach = TOGETHER + max(j.step.last - j.step.first for j in (jump, jumps[0]))
-            if abs(blocks.of_row[jump.row] - lead) <= reach:
+            if -reach <= blocks.of_row[jump.row] - lead <= reach + unseen[jump]:
                 near.setdefault(jump.sensor, jump)
         together = [jump for jump in jumps if near.get(jump.sensor) is jump]
         jumps = [jump for jump in jumps if near.get(jump.sensor) is not jump]
@@ -102,7 +107,28 @@ def find_events(
             if is_near and jump.sensor not in event.sensors:
                 together.append(jump)
         events.append(event)
+    events = [replace(e, is_recovery=False) if _is_stray(e, events) else e for e in events]
     return sorted(events, key=lambda event: event.row)
+
+
+def _is_stray(event: Event, events: list[Event]) -> bool:
+    """Whether one sensor alone seems cleaned, though its lesser cleanings all moved others too."""
+    jump, *others = event.jumps
+    lesser = [
+        len(each.jumps)
+        for each in events
+        if each.is_cleaning and each is not event
+        for own in each.jumps
+        if own.sensor == jump.sensor and own.strength < jump.strength
+    ]
+    return event.is_cleaning and not others and len(lesser) >= SERIES and min(lesser) > 1
+
+
+def _unseen(jump: Jump, track: Track, blocks: Blocks, seen: Index) -> int:
+    """The blocks before a jump in which its sensor had a gap of its own. It may lie in any."""
+    read = np.flatnonzero(~np.isnan(track.adjusted[: jump.row]))
+    last, own = blocks.of_row[[read.max(initial=0), jump.row]]
+    return int(own - last) if np.sum((seen > last) & (seen < own)) > TOGETHER else 0
 
 
 def _jumps(name: str, track: Track, worse: int | None, blocks: Blocks) -> list[Jump]:
@@ -170,32 +196,23 @@ def fresh_blocks(track: Track, name: str, events: list[Event]) -> tuple[list[int
     return [step.last for step in steps], float(np.sign(sum(step.size for step in steps)))
 
 
-def without_confounding(track: Track, fresh: list[int]) -> Track:
-    """Give a slow condition the trend that the data cannot tell from its effect.
+def sudden_part(track: Track, name: str, events: list[Event]) -> Array:
+    """Return what sudden faults have added to the level, by block.
 
-    That is the trend from one cleaning to the next or, with few of those, what all thirds of the
-    log have in common, as far as the condition's effect is unknown.
+    A recovery first undoes the decline since the last one, and then those faults.
     """
-    if not track.confounded:
-        return track
-    condition = max(track.confounded.values(), key=np.ptp)
-    blocks = np.arange(len(condition))
-    slow = np.polynomial.Polynomial.fit(blocks, condition, 3)(blocks)
-    if len(fresh) >= SERIES:
-        anchors = [0, *fresh]
-        effect = theilslopes(track.level[anchors], slow[anchors]).slope
-    else:
-        thirds = np.array_split(np.diff(track.straight) / np.diff(slow), 3)
-        effect = np.clip(min(map(np.median, thirds), key=abs), -_PLAUSIBLE, _PLAUSIBLE)
-    trend: Array = effect * (slow - slow.mean())
-    rows = track.by_row(trend)
-    return replace(
-        track,
-        response=track.response + rows,
-        adjusted=track.adjusted - rows,
-        level=track.level - trend,
-        straight=track.straight - trend,
-    )
+    part, since = np.zeros(len(track.level)), 0
+    for event in events:
+        for step in (jump.step for jump in event.jumps if jump.sensor == name):
+            before = step.first - 1
+            if not event.is_recovery:
+                part[step.first :] += step.size
+                continue
+            rest = track.level - part
+            undone = step.size + np.clip(rest[before] - rest[since], *sorted([0, -step.size]))
+            part[step.first :] += np.clip(undone, *sorted([0, -part[before]]))
+            since = step.last
+    return part
 
 
 def clean_level(track: Track, fresh: list[int], way: float, healthy: Mask) -> tuple[float, float]:
@@ -211,4 +228,7 @@ def clean_level(track: Track, fresh: list[int], way: float, healthy: Mask) -> tu
     levels = track.level[anchors]
     best = way * levels >= np.max(way * levels) - track.limit
     error = np.hypot(track.error[anchors[best]].mean(), levels[best].std()) / np.sqrt(best.sum())
+    if track.confounded and len(fresh) >= SERIES:
+        # Where cleanings differ, what was given to a slow condition may be what they all left.
+        error = np.hypot(error, np.median(np.abs(levels[1:] - levels[best].mean())) / 2)
     return float(levels[best].mean()), float(error)

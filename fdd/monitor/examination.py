@@ -16,10 +16,10 @@ from fdd.monitor import roles, views
 from fdd.monitor.cleaning import clean
 from fdd.monitor.findings import Findings, Times, columns_of
 from fdd.monitor.frames import log_of
-from fdd.monitor.periods import SHORTEST
+from fdd.monitor.periods import SHORTEST, SLOW
 from fdd.monitor.ranges import rows_within
 from fdd.monitor.response import MIN_ROWS
-from fdd.monitor.suspects import explain
+from fdd.monitor.suspects import explain, has_witness
 from fdd.monitor.watch import BRIEF, Watch, watch
 from fdd.stats.modes import is_text, mode_indicators
 from fdd.stats.runs import Span, as_mask, runs
@@ -138,7 +138,7 @@ def survey(
     spare = list[str]()
     if conditions is None:
         offered = cleaned.table[[name for name in free if name not in (*tags, *settings)]]
-        outer = roles.conditions_by_name(list(offered))
+        outer = roles.conditions_by_name(list(offered), log.units)
         named = given = _proposed_conditions(offered, outer, proposals)
         if spare := [name for name in outer if name not in given]:
             notes.append(f"Not used, as conditions with many gaps, or too many: {some(spare)}.")
@@ -197,7 +197,13 @@ def conclude(surveyed: Survey, seed: int) -> Findings:
         periods = [replace(p, kind="given") for p in periods if p.suspects["flagged"].any()]
         if len(periods) < len(spans):
             found.notes.append("A range given as `faulty` does not differ from the healthy rows.")
-    return views.with_history(replace(found, periods=periods), watched, seed)
+    lone = [
+        (watched.blocks.times[event.row], event.sensors[0])
+        for event in watched.events
+        if len(event.jumps) == 1 and not event.is_recovery and event.jumps[0].strength > SLOW
+    ]
+    doubted = [each for each in lone if has_witness(found, watched, each[1], surveyed.units or {})]
+    return views.with_history(replace(found, periods=periods, doubted=doubted), watched, seed)
 
 
 def _dated(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

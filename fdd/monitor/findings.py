@@ -128,11 +128,16 @@ class Findings:
     power_limit : float or None
         That ceiling, in the power's unit.
     context : list of tuples
-        The time, column and new value of each change of a set point or tag that seldom changes.
+        The time, column and new value of each change of a set point or tag that seldom changes,
+        and of each jump of a condition that explains a jump of the levels.
     confounded : list of str
         The conditions that move so slowly that steady wear cannot be told from their effect.
     course : Course or None
         Draws of the power's present loss and its growth, if it declines.
+    power_error : float
+        The standard error of the clean plant's power, in its unit.
+    doubted : list of pairs
+        The time and column of each jump that the other sensors did not follow.
 
     Examples
     --------
@@ -172,6 +177,8 @@ class Findings:
     context: Sequence[tuple[pd.Timestamp, str, float]] = ()
     confounded: Sequence[str] = ()
     course: Course | None = None
+    power_error: float = 0.0
+    doubted: Sequence[tuple[pd.Timestamp, str]] = ()
 
     @property
     def judged_share(self) -> float:

@@ -14,28 +14,29 @@ _EXTRAPOLATION = 0.15  # The error of power that was held back, as a share: it w
 
 
 def account(
-    watch: Watch, power: str, measured: Array, hours: Array, causes: Mapping[str, Mask]
+    watch: Watch, power: str, measured: Array, hours: Array, causes: Mapping[str, Array | Mask]
 ) -> pd.DataFrame:
     """Return a row for each cause and the total, in the power's unit times hours.
 
-    Each row of the log counts once, and only with its own readings. The error of the clean level is
-    common to all, so the intervals add up as the energies do.
+    `causes` holds the share of each row that is the cause's. Each row counts once, and only with
+    its own readings. The error of the clean level is common to all, so the intervals add up too.
     """
     track, expected = watch.tracks[power], watch.expected(power)
     lost = np.sign(track.scale.typical) * (expected - measured) * hours
-    error = np.hypot(watch.clean_error[power], track.wander / 2) / abs(track.scale.typical)
+    error = watch.error(power) / abs(track.scale.typical)
     held = watch.restrictions
-    parts = {cause: rows & watch.judged for cause, rows in causes.items()}
-    parts["other running"] = watch.judged & ~np.any([*parts.values(), held.at_limit], axis=0)
-    parts |= {"power limit": held.at_limit, "derates": held.derated}
-    rows = {}
-    for cause, within in parts.items():
-        within = within & ~np.isnan(lost)
-        if within.any():
-            energy, due = lost[within].sum(), np.abs(expected * hours)[within].sum()
+    parts = {cause: 1.0 * shares * watch.judged for cause, shares in causes.items()}
+    parts["other running"] = np.maximum(1.0 * watch.judged - sum(parts.values()), 0).round(9)
+    parts |= {"power limit": 1.0 * held.at_limit, "derates": 1.0 * held.derated}
+    rows, known = {}, ~np.isnan(lost)
+    for cause, shares in parts.items():
+        if shares[known].any():
+            time, energy, due = (
+                shares[known] @ each[known] for each in (hours, lost, np.abs(expected * hours))
+            )
             model = _EXTRAPOLATION * energy if cause == "power limit" else 0.0
             half = Z90 * np.hypot(error * due, model)
-            rows[cause] = hours[within].sum(), energy, energy - half, energy + half
+            rows[cause] = time, energy, energy - half, energy + half
     table = pd.DataFrame.from_dict(rows, orient="index", columns=COLUMNS)
     table.loc["total"] = table.sum()
     return table

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import uniform_filter1d
 
 from fdd.columns import Array, Mask
 from fdd.monitor.levels import Blocks, Scale
@@ -16,6 +17,7 @@ _HALF_WIDTHS = (0.001, 0.003, 0.006, 0.012)  # Of a limit's band, as shares of t
 _PILE = 1.4, 0.02
 # The same for a ceiling that held only for a while. It is sought in parts of so many blocks.
 _PASSING_PILE, _PART_BLOCKS = (3.0, 0.1), 30
+_SOFT, _AMID_ROWS = 0.02, 7  # A row this near a limit is at it, if most of so many around it are.
 _PILE_ROWS = 200  # Fewer can pile up by chance.
 _FLAT, _FLAT_ROWS = 0.3, 6  # Held power moves under this share of what the conditions ask.
 _DIP, _DIP_DEVIATIONS = 0.05, 5
@@ -34,6 +36,13 @@ class Restrictions:
     derated: Mask
     limit: float | None = None
     is_dispatched: bool = False
+
+    def may_be_held(self, power: Array) -> Mask:
+        """Return the held rows, and those that lack a power and have held ones on either side."""
+        held = self.at_limit | self.derated
+        near = pd.Series(held)[~np.isnan(power)].rolling(_AMID_ROWS, 1, center=True).max()
+        near = near.reindex(range(len(power)))
+        return held | np.isnan(power) & np.asarray((near.ffill() > 0) | (near.bfill() > 0))
 
 
 def find_restrictions(
@@ -66,6 +75,10 @@ def find_restrictions(
         at_limit = none
         fit, asked = fit_without(none)
     limit = float(np.median(power[at_limit])) if at_limit.any() else None
+    if limit is not None:
+        # A ceiling is soft. Rows just below it would pass for a plant that can do no more.
+        is_amid = uniform_filter1d(at_limit.astype(float), _AMID_ROWS) >= 0.5
+        at_limit = at_limit | (is_amid & (output > (1 - _SOFT) * abs(limit)))
     if fit.noise > _DISPATCHED * size:
         low = _depths(values - asked, blocks) > 2 * _DISPATCHED * size
         fit, asked = fit_without(at_limit | low)

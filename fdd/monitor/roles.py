@@ -30,10 +30,13 @@ _STREAM = re.compile(
     r"cw|air|steam|ncg|exhaust gas|\w*abgas\w*|"
     r"cool(ing|ant)|water|\w*wasser\w*|thermoöl\w*|quelle\w*|senke\w*|kühl\w*)\b"
 )
-_ENTERS = re.compile(r"\b(su|in|inlet|supply|entry|\w*vorlauf|\w*eintritt|ein)\b")
-_FLOWS = re.compile(r"\b(m|mdot|\w*flow\w*|\w*durchfluss|\w*strom)\b")
+_ENTERS = re.compile(r"\b(su|[tp]?in|inlet|supply|entry|entering|\w*vorlauf|\w*eintritt|ein)\b")
+_FLOWS = re.compile(
+    r"\b(m|mdot|\w*flow\w*|\w*durchfluss|\w*strom|förder(rate|menge)|"
+    r"q(?= (prod|inj|well|brine|geo))\w*)\b"
+)
 _LEAVES = re.compile(
-    r"\b(ex|out|outlet|return|exhaust(?! gas)|\w*rücklauf|\w*austritt|lub\w*|bearing|"
+    r"\b(ex|[tp]?out|outlet|leaving|return|exhaust(?! gas)|\w*rücklauf|\w*austritt|lub\w*|bearing|"
     r"(re)?inj\w*)\b"
 )
 # The load of what makes the waste heat, and the water that a heating network sends back.
@@ -43,7 +46,7 @@ _HOST = re.compile(
 )
 _HOT = re.compile(
     r"\b(hf|htf|source|src|brine|geo\w*|(re)?inj\w*|wells?|(thermal|hot|heating) oil|hot water|"
-    r"hw|flue|exhaust gas|stack|\w*abgas\w*|thermo(öl|al)\w*|quelle\w*)\b"
+    r"hw|flue|exhaust gas|stack|\w*abgas\w*|therm(oöl|alwasser)\w*|förder\w*|prod|quelle\w*)\b"
 )
 _PART = re.compile(
     r"\b(turb\w*|exp|expander|compressor|pump|pp|cond\w*|cd|evap\w*|ev|vap\w*|wf|[hl]p|"
@@ -53,7 +56,7 @@ _PART = re.compile(
 _INTERNAL = re.compile(r"\b(pre ?heaters?|recup\w*|economi[sz]er|vorwärmer|seals?|gear\w*)\b")
 _DISCHARGED = re.compile(r"\b(brine|geo\w*|source|(re)?inj\w*)\b")
 _PLAIN_FLOW = re.compile(r"(total )?(mass |volum\w* )?flow ?(rate)?( t h| kg s| m h| l s| gpm)?")
-_WELL = re.compile(r"\b(well ?heads?|wells?|whp|wht|reservoir|production|förder\w*)\b")
+_WELL = re.compile(r"\b(well ?heads?|wells?|whp|wht|reservoir|prod|production|förder\w*)\b")
 _SOURCE_ITSELF = re.compile(r"(t )?(heat )?(source|brine|geofluid|sink)( temp\w*)?( c| deg ?c| k)?")
 _SETTING = re.compile(r"\b(set ?points?|sp|setp|soll\w*|target|demand|command|cmd|dispatch)\b")
 _ALARM = re.compile(r"\b(ok|good|healthy|alarms?|faults?|fail\w*|trip\w*|warn\w*|error|störung)\b")
@@ -120,8 +123,10 @@ def propose_power(table: pd.DataFrame, units: Mapping[str, str]) -> str | None:
     return max(ranks, key=ranks.__getitem__, default=None)
 
 
-def conditions_by_name(names: Sequence[str]) -> list[str]:
+def conditions_by_name(names: Sequence[str], units: Mapping[str, str] | None = None) -> list[str]:
     """The weather, and what the source and the sink bring in."""
+    # A "production" in MW is the plant's, and not the well's.
+    names = [name for name in names if not _may_be_output(name, (units or {}).get(name, ""))]
     words = {name: " ".join(_words(name).split()) for name in names}
 
     def is_condition(text: str) -> bool:

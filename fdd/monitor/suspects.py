@@ -19,7 +19,8 @@ from fdd.stats.runs import Span, as_mask
 _MOST_RANKED, _MOST_EXPLAINED, _MOST_ROWS = 40, 4, 2000
 _LEVEL = 0.1  # A departure that grows by less than this share is no decline.
 _MOVED = 0.5  # Of its limit: a level that has moved less is no first suspect.
-_TWIN = 0.97  # Two sensors that correlate so closely tell of the same thing.
+_ALONE = 0.2  # Beside a faulty instrument, the others are within this share of its departure.
+_TWIN = 0.95  # Two sensors that correlate so closely tell of the same thing.
 
 
 def explain(
@@ -48,9 +49,7 @@ def explain(
         suspects = suspects.assign(change=change, expected=found.expected[rows].median())
         is_further = any(end == span[0] for _, end in spans)
         suspects = suspects.loc[_in_order(suspects.index, watch, span, opening, is_further, tags)]
-        kind = "sudden" if opening or _is_level(watch, rows) else "decline"
-        if opening and _is_instrument(found, watch, opening, units):
-            kind = "sensor"
+        kind = _kind(found, watch, span, rows, units)
         shortfall = -residuals.mul(hours[rows], axis=0).sum()
         when = times[span[0]], times[span[1] - 1], _is_ongoing(found, span)
         periods.append(Period(*when, suspects, edges, shortfall, rows, kind))
@@ -66,6 +65,25 @@ def _opening(watch: Watch, span: Span) -> Event | None:
     block = watch.blocks.of_row
     near = (e for e in watch.events if abs(block[e.row] - block[span[0]]) <= TOGETHER)
     return next((event for event in near if not event.is_recovery), None)
+
+
+def _kind(found: Findings, watch: Watch, span: Span, rows: Mask, units: Mapping[str, str]) -> str:
+    opening, block = _opening(watch, span), watch.blocks.of_row
+    late = np.flatnonzero(rows)[rows.sum() // 2 :]
+    away = {name: abs(np.median(watch.departure(name)[late])) for name in watch.tracks}
+    first = max(away, key=away.__getitem__)
+    is_alone = all(size < max(1, _ALONE * away[first]) for n, size in away.items() if n != first)
+    if opening:
+        is_alone = is_alone and opening.sensors == [first]
+    elif any(
+        event.is_cleaning and abs(block[event.row] - block[edge]) <= TOGETHER
+        for event in watch.events
+        for edge in (span[0], min(span[1], len(block) - 1))
+    ):
+        return "decline"
+    if is_alone and away.get(found.power or "", 0) < 1 and has_witness(found, watch, first, units):
+        return "sensor"
+    return "sudden" if opening or _is_level(watch, rows) else "decline"
 
 
 def _is_level(watch: Watch, rows: Mask) -> bool:
@@ -126,15 +144,17 @@ def _in_order(
     return sorted(ranking, key=tier)
 
 
-def _is_instrument(found: Findings, watch: Watch, event: Event, units: Mapping[str, str]) -> bool:
-    """Whether one sensor jumped alone, and left behind another that it otherwise follows closely.
+def has_witness(found: Findings, watch: Watch, name: str, units: Mapping[str, str]) -> bool:
+    """Whether a real change of this sensor would show in another, which it follows closely.
 
-    Only temperatures and pressures count: a power or a speed can move alone for a real cause.
+    Only temperatures and pressures count: a power or a speed can move alone for a real cause. The
+    power bears witness to the heat that is left in the source.
     """
-    name = event.jumps[0].sensor
     unit = units.get(name, "")
+    if roles.is_temperature(name, unit) and roles.leaves_source(name):
+        return found.power in watch.tracks and not watch.follows_load
     is_state = roles.is_temperature(name, unit) or roles.is_pressure(name, unit)
-    if len(event.jumps) > 1 or not is_state or roles.is_symptom(name):
+    if not is_state or roles.is_symptom(name):
         return False
     table = found.cleaned.table[found.healthy]
     others = [n for n in watch.tracks if n != name and table[n].std() > 0]

@@ -5,16 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fdd.columns import Array
 from fdd.monitor.cleaning import Cleaned
 from fdd.monitor.dating import dates_of
-from fdd.monitor.events import Event
+from fdd.monitor.events import Event, sudden_part
 from fdd.monitor.findings import TREND_COLUMNS, Change, Findings
 from fdd.monitor.losses import account
 from fdd.monitor.outlook import Z90, course_of, declines
 from fdd.monitor.periods import SHORTEST
 from fdd.monitor.watch import Watch
-
-_CAUSES = {"decline": "slow decline", "sudden": "sudden faults", "given": "given periods"}
 
 
 def with_levels(found: Findings, watch: Watch) -> Findings:
@@ -60,20 +59,43 @@ def with_history(found: Findings, watch: Watch, seed: int) -> Findings:
         for event in watch.events
         if faulty[np.abs(count - count[event.row]) <= 2 * SHORTEST].any()
     ]
+    context, doubted = list(found.context), list(found.doubted)
+    for shift in watch.shifts:
+        time, name = times[shift.row], found.condition_columns[shift.condition]
+        if shift.ignored:
+            doubted.append((time, name))
+        if all(column != name for _, column, _ in found.context):
+            value = found.cleaned.table[name].iloc[shift.row :][: 2 * SHORTEST].median()
+            context.append((time, name, float(f"{value:.4g}")))
+    found = replace(found, context=sorted(context), doubted=sorted(doubted))
     found = replace(found, events=events, trends=pd.DataFrame(trends, columns=TREND_COLUMNS))
     if power not in watch.tracks or watch.follows_load:
         return found
-    causes = {
-        cause: np.any(rows, axis=0)
-        for kind, cause in _CAUSES.items()
-        if (rows := [period.rows for period in found.periods if period.kind == kind])
-    }
     measured, hours = found.cleaned.table[power].to_numpy(), found.cleaned.hours.to_numpy()
     return replace(
         found,
-        losses=account(watch, power, measured, hours, causes),
+        losses=account(watch, power, measured, hours, _causes(found, watch, power)),
+        power_error=watch.error(power),
         course=course_of(watch, power, np.random.default_rng(seed)),
     )
+
+
+def _causes(found: Findings, watch: Watch, power: str) -> dict[str, Array]:
+    """Each cause's share of each row. A sudden fault and a decline may be at work together."""
+    rows = {kind: np.zeros(len(found.judged)) for kind in ("decline", "sudden", "given", "sensor")}
+    for period in found.periods:
+        rows[period.kind] += period.rows
+    track, faulty = watch.tracks[power], rows["decline"] + rows["sudden"]
+    share = rows["sudden"]
+    if len(declines(watch, power)):
+        away = track.level - watch.clean[power]
+        part = sudden_part(track, power, watch.events)
+        share = track.by_row(np.clip(part / np.where(away, away, np.inf), 0, 1))
+    return {
+        "slow decline": faulty * (1 - share),
+        "sudden faults": faulty * share,
+        "given periods": rows["given"],
+    }
 
 
 def _change(watch: Watch, event: Event, cleaned: Cleaned) -> Change:

@@ -1,5 +1,6 @@
 """From steady rows to levels, events and the level of the clean plant."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,14 +10,8 @@ import pandas as pd
 from fdd.columns import Array, Mask
 from fdd.monitor import roles
 from fdd.monitor.cleaning import Cleaned
-from fdd.monitor.events import (
-    SERIES,
-    Event,
-    clean_level,
-    find_events,
-    fresh_blocks,
-    without_confounding,
-)
+from fdd.monitor.confounding import Shift, without_drift, without_shifts
+from fdd.monitor.events import SERIES, Event, clean_level, find_events, fresh_blocks
 from fdd.monitor.levels import MIN_BLOCKS, Blocks, Scale, Track, Tracker
 from fdd.monitor.part_load import Signs
 from fdd.monitor.periods import SLOW, find_spans, is_detail
@@ -33,6 +28,8 @@ _LEAST_DEGREES, _WARMING_DEGREES = 0.2, 2.0
 # In a brief log the weather stands still, so a smaller jump tells, but a slow shift does not.
 _BRIEF_LIMIT, _BRIEF_DRIFT = 0.6, 6.0
 _TAG_LIMIT = 0.5
+_ROUNDED = 1.2  # In a long log, a rounded reading that moves by one step has not shown a fault.
+_DRIFT = 0.002  # An instrument drifts unseen by about this share of its reading.
 
 
 @dataclass(frozen=True)
@@ -48,6 +45,13 @@ class Watch:
     restrictions: Restrictions
     judged: Mask
     follows_load: bool
+    shifts: list[Shift]
+
+    def error(self, name: str) -> float:
+        """Return the standard error that all of a sensor's departures from clean have in common."""
+        track = self.tracks[name]
+        drift = _DRIFT * track.scale.typical if track.scale.is_ratio else 0.0
+        return math.hypot(self.clean_error[name], track.wander / 2, drift)
 
     def expected(self, name: str) -> Array:
         """Return what the clean plant would read, in each row."""
@@ -75,18 +79,21 @@ def watch(
     table, blocks = cleaned.table, Blocks.over(cleaned.table.index)
     outer = Regressors(table[list(conditions)].to_numpy(), blocks.groups)
     none = np.zeros(len(table), bool)
-    held = Restrictions(none, none)
+    held, judged = Restrictions(none, none), outer.known
     if power:
         signs = Signs.of(table, power, conditions, units)
         held = find_restrictions(table[power].to_numpy(), outer, blocks, signs)
-    judged = outer.known & ~held.at_limit & ~held.derated
+        judged = judged & ~held.may_be_held(table[power].to_numpy())
+
+    def is_temperature(name: str) -> bool:
+        return roles.is_temperature(name, units.get(name, ""))
 
     def has_enough(name: str) -> bool:
         rows = judged & table[name].notna().to_numpy()
         return bool(rows.sum() >= MIN_ROWS and len(np.unique(blocks.of_row[rows])) >= MIN_BLOCKS)
 
     scales = {
-        name: Scale.of(table[name].to_numpy(), not roles.is_temperature(name, units.get(name, "")))
+        name: Scale.of(table[name].to_numpy(), not is_temperature(name))
         for name in filter(has_enough, sensors)
     }
     values = {name: scale.forward(table[name].to_numpy()) for name, scale in scales.items()}
@@ -112,26 +119,28 @@ def watch(
         count = len(fit.partial_r2)
         reliability[:count] = np.maximum(reliability[:count], fit.partial_r2)
 
-    tracker = Tracker(blocks, judged, outer.terms[:, : outer.count])
+    states = outer.terms[:, : outer.count]
+    tracker = Tracker(blocks, judged, states)
     is_brief = table.index[-1] - table.index[0] < BRIEF
     drift = SLOW
     if is_brief:
         threshold, drift = threshold * _BRIEF_LIMIT, _BRIEF_DRIFT
     worse = {name: 1 for name in fits if roles.is_symptom(name) and name not in tags}
+    # Fouling leaves heat in the source, though other faults may take more of it.
+    outlets = [n for n in fits if roles.leaves_source(n) and is_temperature(n) and not is_brief]
     if power in fits and not follows_load:
+        worse = {name: way for name, way in worse.items() if name not in outlets}
         worse[power] = -1 if scales[power].typical >= 0 else 1
     if is_brief:
         worse = {}
 
     def follow(name: str, cleanings: Sequence[int] = ()) -> Track:
-        own, is_temperature = regressors[name], roles.is_temperature(name, units.get(name, ""))
-        # Fouling leaves heat in the source, though other faults may take more of it.
-        is_outlet = is_temperature and roles.leaves_source(name) and not is_brief
-        way = -worse.get(name, int(is_outlet))
+        own, way = regressors[name], -worse.get(name, int(name in outlets))
         given = values[name], scales[name], own, fits[name], reliability[: own.count]
         track = tracker.track(*given, cleaned.precision[name], way, cleanings)
-        limit = _TAG_LIMIT if name in tags else track.limit
-        if is_temperature:
+        rounding = 0 if is_brief else _ROUNDED * cleaned.precision[name]["resolution"]
+        limit = _TAG_LIMIT if name in tags else max(track.limit, rounding)
+        if is_temperature(name):
             limit = max(limit, _WARMING_DEGREES if is_brief else _LEAST_DEGREES)
         if is_brief and healthy.any():
             limit = max(limit, _warming(track, healthy))
@@ -142,14 +151,15 @@ def watch(
     cleanings = [event for event in events if event.is_cleaning]
     if len(cleanings) >= SERIES:
         # What one sensor shows plainly, another may show once it is told the date.
-        for name in worse:
+        for name in dict.fromkeys([*worse, *outlets]):
             if any(name not in event.sensors for event in cleanings):
                 tracks[name] = follow(name, [event.row for event in cleanings])
         events = find_events(tracks, worse, power, blocks)
+    tracks, shifts = without_shifts(tracks, events, states, reliability[:-1], judged, blocks, power)
+    if shifts:
+        events = find_events(tracks, worse, power, blocks)
     if any(track.confounded for track in tracks.values()):
-        tracks = {
-            n: without_confounding(t, fresh_blocks(t, n, events)[0]) for n, t in tracks.items()
-        }
+        tracks = {name: without_drift(track, name, events) for name, track in tracks.items()}
         events = find_events(tracks, worse, power, blocks)
     levels = {n: clean_level(t, *fresh_blocks(t, n, events), healthy) for n, t in tracks.items()}
     clean, errors = ({name: pair[k] for name, pair in levels.items()} for k in (0, 1))
@@ -163,7 +173,7 @@ def watch(
             if not fresh_blocks(track, name, events)[0] or abs(level - clean[name]) < track.limit:
                 clean[name], errors[name] = level, error
         spans = find_spans(tracks, clean, events, blocks, ~healthy, tags, drift)
-    return Watch(blocks, tracks, clean, errors, events, spans, held, judged, follows_load)
+    return Watch(blocks, tracks, clean, errors, events, spans, held, judged, follows_load, shifts)
 
 
 def _warming(track: Track, healthy: Mask) -> float:

@@ -10,7 +10,7 @@ import pandas as pd
 from experiments.tools.diagnose.story import Story
 from fdd import InputError
 from fdd.monitor import Findings
-from fdd.monitor.outlook import Course, dates
+from fdd.monitor.outlook import Z90, Course, dates
 
 _HORIZON = pd.Timedelta(days=3650)
 
@@ -41,8 +41,9 @@ def loss_now(found: Findings) -> dict[str, float] | None:
     if found.losses.empty or found.power is None:
         return None
     last = found.levels[found.power].iloc[-1]
-    low, loss, high = sorted(1 - last[["low", "level", "high"]] / last["clean"])
-    return {"loss": loss, "low": low, "high": high}
+    loss = 1 - last["level"] / last["clean"]
+    half = math.hypot(last["high"] - last["level"], Z90 * found.power_error) / abs(last["clean"])
+    return {"loss": loss, "low": loss - half, "high": loss + half}
 
 
 def forecast(found: Findings, terms: Terms, kw_a_unit: float | None) -> dict[str, Any] | None:

@@ -144,6 +144,7 @@ class Outcome:
                 {"time": time.isoformat(), "column": column, "value": value}
                 for time, column, value in found.context
             ],
+            "doubted": [{"time": t.isoformat(), "sensor": name} for t, name in found.doubted],
             "confounded": list(found.confounded),
             "cannot_tell": [_span(*times) for times in found.unjudged],
             "stops": [_span(*times) for times in found.cleaned.stops],

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import timedelta
 from typing import Any
 
 from experiments.report.drawing import short
@@ -19,6 +20,7 @@ from fdd.units import watts_in
 
 _MOST_PERIODS = 4
 _MONTH = 30  # Days.
+_LONG_DERATE = timedelta(days=7)
 _KINDS = {"decline": "Slow decline", "sensor": "Likely sensor fault"}
 
 
@@ -200,6 +202,12 @@ def details(outcome: Outcome) -> Iterator[str]:
         yield f"Cannot tell {_spans(found.unjudged)}: a condition was missing or wild."
     if found.levels:
         yield _coverage(outcome)
+    derates = [(a, b) for a, b in outcome.spans_of(found.derated) if b - a >= _LONG_DERATE]
+    if derates:
+        yield (
+            f"The plant ran at part load {_spans(derates)}. That is taken for a derate; if nobody "
+            "ordered it, it was a fault."
+        )
     if found.confounded:
         yield (
             f"{listed([repr(short(name)) for name in found.confounded])} moved one way throughout. "
@@ -210,6 +218,12 @@ def details(outcome: Outcome) -> Iterator[str]:
     for stretch in sorted(found.cleaned.frozen, key=lambda f: f.start - f.end)[:3]:
         when = _spans([(stretch.start, stretch.end)])
         yield f"'{short(stretch.sensor)}' was frozen {when}. Check that instrument."
+    told = [period.start for period in found.periods if period.kind == "sensor"]
+    for time, column in [each for each in found.doubted if each[0] not in told][-_MOST_PERIODS:]:
+        yield (
+            f"'{short(column)}' jumped at {moment(time)}, and the other sensors did not follow. "
+            "Check that instrument."
+        )
     yield from found.proposals
 
 
