@@ -15,6 +15,7 @@ _FULL = 0.75  # The quantile of a sensor's cleanings that counts as a full one.
 _RECURRING = 0.5  # In a series, a cleaning counts from this share of the limit and of a full one.
 _MINOR = 0.25  # Of a full cleaning: a smaller jump of the same sensor is no event.
 _SURE = 1.645  # Standard errors.
+_OPENING = 8  # So few blocks are a poor reference, so a jump among them must be twice as large.
 SERIES = 2  # Cleanings.
 
 
@@ -75,6 +76,8 @@ def find_events(
             least = min(1, _RECURRING * full) if is_recurring else 1
             if jump.undoes != "decline":  # Of many sensors, some pass the limit by their error.
                 least += _SURE * jump.step.error / track.limit
+            if jump.step.first <= _OPENING:
+                least *= 2
             if jump.strength >= max(least, _MINOR * full):
                 jumps.append(jump)
         faint += [
