@@ -61,7 +61,9 @@ def without_shifts(
         change = np.where(np.abs(changes[block]) > _JUMP * usual, changes[block], 0)
         if not change.any() or (is_series and event.is_cleaning):
             continue
-        effects = {name: _slopes(track, conditions) @ change for name, track in tracks.items()}
+        effects = {
+            name: float(_slopes(track, conditions) @ change) for name, track in tracks.items()
+        }
         ratios = [jump.step.size / (effects[jump.sensor] or np.nan) for jump in event.jumps]
         is_unknown = reliability[change != 0].min() < _RELIABLE
         is_explained = is_unknown or all(

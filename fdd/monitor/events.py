@@ -74,7 +74,7 @@ def find_events(
         for jump in own:
             is_recurring = is_series and jump.undoes == "decline"
             least = min(1, _RECURRING * full) if is_recurring else 1
-            if jump.undoes != "decline":  # Of many sensors, some pass the limit by their error.
+            if not is_recurring:  # Of many sensors, some pass the limit by their error.
                 least += _SURE * jump.step.error / track.limit
             if jump.step.first <= _OPENING:
                 least *= 2
@@ -212,10 +212,15 @@ def sudden_part(track: Track, name: str, events: list[Event]) -> Array:
                 part[step.first :] += step.size
                 continue
             rest = track.level - part
-            undone = step.size + np.clip(rest[before] - rest[since], *sorted([0, -step.size]))
-            part[step.first :] += np.clip(undone, *sorted([0, -part[before]]))
+            undone = step.size + _within(rest[before] - rest[since], -step.size)
+            part[step.first :] += _within(undone, -part[before])
             since = step.last
     return part
+
+
+def _within(value: float, bound: float) -> float:
+    """The nearest value between zero and `bound`."""
+    return float(np.median([0, value, bound]))
 
 
 def clean_level(track: Track, fresh: list[int], way: float, healthy: Mask) -> tuple[float, float]:

@@ -114,7 +114,7 @@ class Tracker:
     def __init__(self, blocks: Blocks, usable: Mask, conditions: Array) -> None:
         self._blocks, self._judged = blocks, usable
         self._usable = usable = _in_one_state(conditions, blocks, usable)
-        self._segmenters: dict[bytes, Segmenter] = {}
+        self._segmenters: dict[tuple[bytes, bool], Segmenter] = {}
         self._terms: dict[Regressors, tuple[Array, Array]] = {}
         self._all, self._first = np.unique(blocks.of_row[usable], return_index=True)
         years = np.asarray((blocks.times - blocks.times[0]) / _YEAR)
@@ -130,6 +130,12 @@ class Tracker:
             by_block = pd.DataFrame(terms[self._usable]).groupby(self._blocks.of_row[self._usable])
             self._terms[regressors] = terms, by_block.mean().to_numpy()
         return self._terms[regressors]
+
+    def _segmenter(self, kept: Mask, rough: bool) -> Segmenter:
+        if (key := (kept.tobytes(), rough)) not in self._segmenters:
+            self._segmenters = dict(list(self._segmenters.items())[:3])  # Each is large.
+            self._segmenters[key] = Segmenter(self._all[kept].astype(float), rough)
+        return self._segmenters[key]
 
     def track(
         self,
@@ -171,9 +177,6 @@ class Tracker:
             kept[start:end] = end - start <= _BRIDGED
         series = means.interpolate(limit_direction="both").to_numpy()[kept]
         by_block = block_terms[kept] @ doubts
-        if (key := kept.tobytes()) not in self._segmenters:
-            self._segmenters = dict(list(self._segmenters.items())[:2])  # Each is large.
-            self._segmenters[key] = Segmenter(self._all[kept].astype(float))
 
         # Averaging hides a reading's noise, but does not make a smaller shift matter.
         reading = min(precision["scatter"], fit.noise * np.sqrt(precision["averaged"]))
@@ -185,11 +188,18 @@ class Tracker:
         # A cleaning's block is the first that lies mostly after it.
         middles = (starts + np.r_[starts[1:], len(values)]) / 2
         dated = sorted({int(b) for b in np.searchsorted(middles, cleanings)} - {0, len(starts)})
-        found = self._segmenters[key].fit(series, by_block, floor, way, dated)
+        segmenter = self._segmenter(kept, rough=False)
+        found = segmenter.fit(series, by_block, floor, way, dated)
+        if way and _sway(found.level - found.straight) * _SWAYS > _DEVIATIONS * noise:
+            # The wander would set the limit, and may be hiding cleanings.
+            rough = self._segmenter(kept, rough=True)
+            other = rough.fit(series, by_block, floor, way, dated)
+            if other.is_sawtooth and other.cost < found.cost:
+                segmenter, found = rough, other
         if np.linalg.norm(found.nuisance) > _STRAINED and _is_large(found.steps, fit.noise):
             # A fault that comes with a change of conditions can pass for their effect. Then the
             # quick response alone leaves a far steadier level.
-            strict = self._segmenters[key].fit(series, np.zeros_like(by_block), floor, way, dated)
+            strict = segmenter.fit(series, np.zeros_like(by_block), floor, way, dated)
             if _unsteadiness(strict.level) < _unsteadiness(found.level) / 2:
                 found = strict
         response = response + terms @ (doubts @ found.nuisance)

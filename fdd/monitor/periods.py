@@ -5,18 +5,20 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from fdd.columns import Array, Mask
 from fdd.monitor.events import SERIES, TOGETHER, Event
 from fdd.monitor.levels import Blocks, Track
 from fdd.monitor.segments import Step
-from fdd.stats.runs import Span, runs
+from fdd.stats.runs import Span, as_mask, runs
 
 SHORTEST = 8  # Rows.
 SLOW = 3.5  # Sensors drift, so a shift that comes on slowly must reach this many limits.
 _HOLD = 0.6  # A departure lasts for as long as it stays above this share of the limit.
 _FURTHER = 0.5  # Beside a departure, a jump of under this share of it is a detail.
 _REMAINDER = 0.25  # What a jump leaves of a departure is judged afresh below this share of it.
+_SHOULDER, _PLAIN_SUM = 0.2, 6.0  # Its most, as a share of the span; its least sum, in limits.
 _PAUSE = 0.4  # A decline resumes at its recovery, unless it waits for this share of its rise.
 
 
@@ -72,6 +74,32 @@ def find_spans(
         ]
         spans += [(a, b) for a, b in pairwise([start, *inside, end]) if b - a >= SHORTEST]
     return spans
+
+
+def with_shoulders(
+    spans: list[Span], tracks: Mapping[str, Track], clean: Mapping[str, float], allowed: Mask
+) -> list[Span]:
+    """Return the spans, with the rows in which their clearest sensor is already or still away.
+
+    A jump is dated at its middle, but in a log of seconds a valve takes many rows to move.
+    """
+    departures = [(t.adjusted - clean[name]) / t.limit for name, t in tracks.items()]
+    widened, free = [], allowed & ~as_mask(spans, len(allowed))
+    for start, end in spans:
+        sizes = np.nan_to_num([pd.Series(each[start:end]).median() for each in departures])
+        clearest = np.abs(sizes).argmax()
+        excess = np.nan_to_num(np.sign(sizes[clearest]) * departures[clearest]) - _HOLD
+        gains, reach = np.where(free, excess, -np.inf), int(2 * _SHOULDER * (end - start))
+        start, end = start - _width(gains[:start][::-1], reach), end + _width(gains[end:], reach)
+        free[start:end] = False
+        widened.append((start, end))
+    return widened
+
+
+def _width(gains: Array, reach: int) -> int:
+    """The number of first rows whose sum is greatest. One that goes on is a new level."""
+    sums = np.r_[0, np.cumsum(gains[:reach])]
+    return int(sums.argmax()) if sums.max() > _PLAIN_SUM and sums.argmax() <= reach / 2 else 0
 
 
 def _only_deepens(event: Event, tracks: Mapping[str, Track], clean: Mapping[str, float]) -> bool:

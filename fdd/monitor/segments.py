@@ -7,6 +7,8 @@ of its kernel every covariance is diagonal, so all sensors share one decompositi
 
 Under much noise, the wander takes up a sawtooth, since no one of its shapes pays alone. So where
 cleanings are expected, a second search begins from a decline and all their likely steps at once.
+Noise that lasts a few blocks, as unlogged weather does, passes for a large wander that hides the
+steps. A `rough` segmenter allows for such noise.
 """
 
 from collections.abc import Sequence
@@ -20,6 +22,7 @@ from fdd.columns import Array
 from fdd.stats.spread import robust_spread
 
 _MEMORY = 30  # Of the wander, in blocks.
+_ROUGH, _ROUGH_MEMORY = 4.0, 2  # Rough noise: its variance over the wander's, and its memory.
 _WANDER_RATIOS = (100.0, 10.0, 1.0, 0.1)  # Its variance over the noise's; the likeliest is taken.
 _RAMP = 6  # Blocks that a change may take, and still be sudden.
 _PENALTY = 18.0  # A shape must add this to twice the log-likelihood: 4.2 standard deviations.
@@ -49,6 +52,8 @@ class Segments:
     nuisance: Array
     steps: list[Step]
     wander: float
+    cost: float
+    is_sawtooth: bool
 
 
 class _Selection(NamedTuple):
@@ -63,16 +68,18 @@ class _Selection(NamedTuple):
 class Segmenter:
     """Fits any series that has a value at each of `times`, which count blocks."""
 
-    def __init__(self, times: Array) -> None:
-        count = len(times)
-        kernel = np.exp(-np.abs(times[:, None] - times) / _MEMORY)
-        self._spectrum, self._axes = np.linalg.eigh(kernel)
+    def __init__(self, times: Array, rough: bool = False) -> None:
+        count, lags = len(times), np.abs(times[:, None] - times)
+        kernel = np.exp(-lags / _MEMORY)
+        weather = _ROUGH * rough * np.exp(-lags / _ROUGH_MEMORY)
+        self._spectrum, self._axes = np.linalg.eigh(kernel + weather)
+        self._wander = kernel @ self._axes if rough else self._axes * self._spectrum
+        self._roughness = 1 / _MEMORY - _ROUGH * rough * np.expm1(-1 / _ROUGH_MEMORY)
         after = np.arange(count) - np.arange(count)[:, None] + 1.0
         slopes = np.maximum(times - times[:, None], 0) / max(np.ptp(times), 1)
         self._shapes = np.vstack([np.clip(after, 0, 1), np.clip(after / _RAMP, 0, 1), slopes])
         self._rotated = self._shapes @ self._axes
         self._norms = {r: self._rotated**2 @ self._weights(r) for r in _WANDER_RATIOS}
-        self._leverage = self._axes**2
 
     def _weights(self, ratio: float) -> Array:
         return 1 / (1 + ratio * self._spectrum)
@@ -126,13 +133,14 @@ class Segmenter:
         held = fixed.shape[1]
         design = np.c_[fixed, self._shapes[best.chosen].T]
         residuals = self._axes.T @ (scaled - design @ best.coefficients)
-        gain = 1 - self._weights(best.ratio)
+        gain = best.ratio * self._weights(best.ratio)
         own = design.copy()
         own[:, 1:held] = 0
         straight = own @ best.coefficients
         # What the wander takes up of an error in the coefficients is no error of the level.
-        carried = own - self._axes @ (gain[:, None] * (self._axes.T @ design))
-        variance = np.sum(carried @ best.covariance * carried, axis=1) + self._leverage @ gain
+        carried = own - self._wander @ (gain[:, None] * (self._axes.T @ design))
+        variance = np.sum(carried @ best.covariance * carried, axis=1)
+        variance += best.ratio * (1 - self._wander**2 @ gain)
         errors = np.sqrt(best.variance * np.diag(best.covariance))
         steps = []
         for k, shape in enumerate(best.chosen, held):
@@ -142,12 +150,14 @@ class Segmenter:
                 size = best.coefficients[k] * (self._shapes[shape, -1] - self._shapes[shape, 0])
                 steps.append(Step(max(first, 1), last, noise * size, noise * errors[k]))
         return Segments(
-            level=centre + noise * (straight + self._axes @ (gain * residuals)),
+            level=centre + noise * (straight + self._wander @ (gain * residuals)),
             error=noise * np.sqrt(best.variance * np.maximum(variance, 0)),
             straight=centre + noise * straight,
             nuisance=turn.T @ best.coefficients[1:held],
             steps=sorted(steps),
             wander=noise * float(np.sqrt(best.variance * best.ratio)),
+            cost=best.cost,
+            is_sawtooth=sum(way * step.size > 0 for step in steps) > 1,
         )
 
     def _likely_steps(self, values: Array) -> list[int]:
@@ -180,7 +190,7 @@ class Segmenter:
         cross = self._rotated @ (design * weights[:, None])
         along = self._rotated @ (weights * target)
         # The series is scaled by its steps from block to block, to which the wander adds.
-        noise_share = 1 / (1 + ratio / _MEMORY)
+        noise_share = 1 / (1 + ratio * self._roughness)
         for move in range(_MOST_MOVES + 1):
             ridge = np.r_[1e-9, np.full(held - 1, noise_share), np.full(len(chosen), 1e-9)]
             weighted = design.T * weights

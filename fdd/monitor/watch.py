@@ -14,7 +14,7 @@ from fdd.monitor.confounding import Shift, without_drift, without_shifts
 from fdd.monitor.events import SERIES, Event, clean_level, find_events, fresh_blocks
 from fdd.monitor.levels import MIN_BLOCKS, Blocks, Scale, Track, Tracker
 from fdd.monitor.part_load import Signs
-from fdd.monitor.periods import SLOW, find_spans, is_detail
+from fdd.monitor.periods import SLOW, find_spans, is_detail, with_shoulders
 from fdd.monitor.response import MIN_ROWS, Regressors
 from fdd.monitor.restrictions import Restrictions, find_restrictions
 from fdd.stats.runs import Span
@@ -173,6 +173,8 @@ def watch(
             if not fresh_blocks(track, name, events)[0] or abs(level - clean[name]) < track.limit:
                 clean[name], errors[name] = level, error
         spans = find_spans(tracks, clean, events, blocks, ~healthy, tags, drift)
+    if is_brief:
+        spans = with_shoulders(spans, tracks, clean, ~healthy)
     return Watch(blocks, tracks, clean, errors, events, spans, held, judged, follows_load, shifts)
 
 

@@ -70,6 +70,9 @@ def answer(outcome: Outcome) -> str:
             "conditions' instruments, or name others with `conditions`."
         )
     why = "At equal conditions, no sensor has left its level by enough to matter."
+    if found.power and not found.losses.empty:
+        least = found.limits[found.power] / abs(found.levels[found.power]["clean"].iloc[0])
+        why = f"{why[:-1]}, which for the power is a sudden {percent(least, 1)}."
     if outcome.story:
         why = "By the plant model, no component or sensor has changed by enough to tell."
     return (

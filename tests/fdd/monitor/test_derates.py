@@ -68,3 +68,11 @@ def test_a_cleaning_within_a_derate_is_dated_by_the_derated_rows():
     found = examine(plant(load=np.where(SPELL, 0.5, 1) * (1 - fouling)))
     days = [(event.time - TIMES[0]).days for event in found.events]
     assert days == pytest.approx([110, 220, 330, 440], abs=2)
+
+
+def test_rows_that_lack_a_power_at_the_limit_are_not_judged():
+    log = plant(ceiling=np.where(SPELL, 7.0, 10.5))
+    log.loc[SPELL & (DAYS > 210) & (DAYS < 230), POWER] = np.nan
+    found = examine(log)
+    assert found.periods == []
+    assert not found.judged[SPELL].any()
