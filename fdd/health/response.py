@@ -56,17 +56,22 @@ class Response:
         typical = healthy.abs().median().combine_first(usual.abs())
         self._knees = _KNEE * typical.where(typical > 0, 1)
         self.parameters: dict[str, float] = {}
-        self.controlling = [name for name in self.sensors if self._misleads_control(name, usual)]
+        self.controlling = self._misleading(self.sensors, usual)
 
-    def _misleads_control(self, sensor: str, usual: pd.Series) -> bool:
-        """Whether the model knows this sensor's bias, and moves other readings with it."""
+    def _misleading(self, sensors: list[str], usual: pd.Series) -> list[str]:
+        """Return the sensors whose bias the model knows, and moves other readings with."""
+        biases = _BIAS * np.eye(len(sensors))
+        health = {f"{name}_bias": bias for name, bias in zip(sensors, biases, strict=True)}
         try:
-            biased = self._model(self.centre, {f"{sensor}_bias": _BIAS})
+            biased = self._model(pd.concat([self.centre] * len(sensors), ignore_index=True), health)
         except (KeyError, TypeError, ValueError):
-            return False
-        others = [name for name in self.sensors if name != sensor]
-        moves = self.scaled(biased[others]) - self.scaled(usual[others].to_frame().T)
-        return bool((np.abs(moves) > self.wander(others) / 10).any())
+            if len(sensors) == 1:
+                return []
+            return [name for name in sensors if self._misleading([name], usual)]
+        moves = self.scaled(biased[self.sensors]) - self.scaled(usual[self.sensors].to_frame().T)
+        is_moved = np.abs(moves) > self.wander(self.sensors) / 10
+        is_moved[np.equal.outer(sensors, self.sensors)] = False
+        return [name for name, moved in zip(sensors, is_moved, strict=True) if moved.any()]
 
     def wander(self, names: Sequence[str]) -> Array:
         usual = [WANDER.get(name[:2], _OTHER_WANDER) for name in names]
