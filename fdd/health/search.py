@@ -1,12 +1,13 @@
 """The steps and ramps that best explain the days so far, chosen by their posterior odds."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import log_ndtr, softmax
 
-from fdd.columns import Array, Index, Mask
+from fdd.columns import Array, Mask
 from fdd.health.bank import MEMORY_DAYS, RAMP_SPACING, Bank, shapes
 
 _SMALLEST, _LARGEST = 0.01, 1.0  # Between these sizes, each decade is thought equally likely.
@@ -35,10 +36,11 @@ class Event:
 class Fit(NamedTuple):
     """The joint posterior of events, in latent variables of which the first are their sizes."""
 
-    slots: list[int]
-    loadings: Array  # From the latent variables to the coefficients of the slots' columns.
+    slots: list[int]  # Of each event.
     mean: Array
     covariance: Array
+    overlap: Array  # X'X between the bank's columns and the latent variables.
+    coefficients: Array  # Of those slots' columns, shaped (events, causes).
     directions: dict[int, Array]  # Each cause's signature, with the error that was learnt.
 
 
@@ -53,15 +55,12 @@ class Search:
     def __init__(self, bank: Bank, tolerance: Array, rates: Array, faults: int) -> None:
         self.bank, self._tolerance, self._rates, self._faults = bank, tolerance, rates, faults
         self.events: list[Event] = []
+        self._today = self._reviewed = -np.inf
         self.fit = self._fitted([])
         self.probabilities: dict[int, Array] = {}  # For each cause at work, of every name.
-        self._reviewed = -np.inf
-
-    def coefficients(self) -> Array:
-        """Return those of the columns of `fit.slots`, shaped (slots, causes)."""
-        return (self.fit.loadings @ self.fit.mean).reshape(-1, len(self._rates))
 
     def update(self, day: float) -> None:
+        self._today = day
         self._adopt(self.events)
         is_due = day - self._reviewed >= _REVIEW_DAYS
         changed = self._review(day, MEMORY_DAYS if is_due else _YOUNG_DAYS)
@@ -137,43 +136,54 @@ class Search:
             self.probabilities[best] = softmax(odds)
 
     def _fitted(self, events: list[Event]) -> Fit:
-        """Return the posterior, with each signature's error scaled by the sizes last found."""
-        causes, sensors = self._tolerance.shape
-        slots = sorted({event.slot for event in events})
+        """Return the posterior, with each signature's error scaled by the sizes last found.
+
+        After the sizes come an error for each cause, and one for each event that is still under
+        review. Older events have none of their own, or the work would grow with the log's length.
+        """
+        bank, (causes, sensors) = self.bank, self._tolerance.shape
         active = sorted({event.cause for event in events})
-        count, own = len(events), np.arange(causes - sensors, causes)
-        loadings = np.zeros((len(slots), causes, count + sensors * (len(active) + count)))
-        blocks = count + np.arange(sensors * (len(active) + count)).reshape(-1, sensors)
-        for number, event in enumerate(events):
-            slot = loadings[slots.index(event.slot)]
+        recent = [event for event in events if self._today - event.found <= MEMORY_DAYS]
+        count, own = len(events), slice(causes - sensors, causes)
+        latent = count + sensors * (len(active) + len(recent))
+        blocks = [slice(start, start + sensors) for start in range(count, latent, sensors)]
+        errors = []  # For each event, the blocks that move its sensors' columns, and how far.
+        for event in events:
             error = np.clip(event.size, -_SIZE_SD, _SIZE_SD) * self._tolerance[event.cause]
-            slot[event.cause, number] = 1
-            slot[own, blocks[active.index(event.cause)]] += error
-            slot[own, blocks[len(active) + number]] = _OWN_ERROR * error
-        if not events:
-            return Fit([], np.zeros((0, 0)), np.zeros(0), np.zeros((0, 0)), {})
-        flat = loadings.reshape(len(slots) * causes, -1)
-        gram = np.vstack([self.bank.cross[slot][:, slots].reshape(causes, -1) for slot in slots])
-        prior = np.r_[np.full(count, _SIZE_SD**-2.0), np.ones(blocks.size)]
-        covariance = np.linalg.inv(flat.T @ gram @ flat + np.diag(prior))
-        mean = covariance @ flat.T @ self.bank.score[slots].ravel()
+            errors.append([(blocks[active.index(event.cause)], error)])
+            if event in recent:
+                errors[-1].append((blocks[len(active) + recent.index(event)], _OWN_ERROR * error))
+
+        def in_latent(by_slot: Mapping[int, Array] | Array, width: int) -> Array:
+            """Turn each slot's products with its causes' columns into the latent variables'."""
+            products = np.zeros((latent, width))
+            for number, event in enumerate(events):
+                columns = by_slot[event.slot].reshape(causes, width)
+                products[number] = columns[event.cause]
+                for block, error in errors[number]:
+                    products[block] += error[:, None] * columns[own]
+            return products
+
+        overlap = in_latent(bank.cross, bank.score.size).T.reshape(*bank.score.shape, latent)
+        prior = np.r_[np.full(count, _SIZE_SD**-2.0), np.ones(latent - count)]
+        covariance = np.linalg.inv(in_latent(overlap, latent) + np.diag(prior))
+        mean = covariance @ in_latent(bank.score, 1)[:, 0]
+        coefficients = np.zeros((count, causes))
+        for number, event in enumerate(events):
+            coefficients[number, event.cause] = mean[number]
+            coefficients[number, own] += sum(error * mean[block] for block, error in errors[number])
         directions = {cause: np.eye(causes)[cause] for cause in active}
         for cause, block in zip(active, blocks, strict=False):
             directions[cause][own] += self._tolerance[cause] * mean[block]
-        return Fit(slots, flat, mean, covariance, directions)
-
-    def _overlap(self, fit: Fit, slots: Index | list[int]) -> Array:
-        """Return X'X between these slots' columns and the fit's latent variables."""
-        if not fit.slots:
-            return np.zeros((len(slots), len(self._rates), 0))
-        cross = np.concatenate([self.bank.cross[held][:, slots] for held in fit.slots])
-        return np.tensordot(cross, fit.loadings, (0, 0))
+        return Fit(
+            [event.slot for event in events], mean, covariance, overlap, coefficients, directions
+        )
 
     def _course(self, fit: Fit, slots: list[int], sizes: Array) -> tuple[Array, Array]:
         """Return the score and Gram matrix of a sum of held slots, given the fit."""
         cross = np.stack([self.bank.cross[slot][:, slots] for slot in slots])
         score, gram = sizes @ self.bank.score[slots], np.einsum("a,aibj,b->ij", sizes, cross, sizes)
-        overlap = np.tensordot(sizes, self._overlap(fit, slots), 1)
+        overlap = np.tensordot(sizes, fit.overlap[slots], 1)
         return score - overlap @ fit.mean, gram - overlap @ fit.covariance @ overlap.T
 
     def _best(
@@ -182,7 +192,7 @@ class Search:
         """Return the likeliest further event, and its log odds against there being none."""
         bank, every = self.bank, np.arange(len(self._rates))
         slots = np.flatnonzero(bank.is_open)
-        overlap = self._overlap(fit, slots)
+        overlap = fit.overlap[slots]
         score, gram = bank.score[slots] - overlap @ fit.mean, bank.gram[slots]
         shared = np.tensordot(overlap, fit.covariance, 1)
         directions = np.eye(len(every))

@@ -275,7 +275,7 @@ class HealthTracker(BaseEstimator):
                 continue
             bank.advance(day, self._signatures[row], step, max(np.median(misfits), 1) ** -0.5)
             search.update(day)
-            explained = np.tensordot(bank.today[:, search.fit.slots], search.coefficients(), 2)
+            explained = np.tensordot(bank.today[:, search.fit.slots], search.fit.coefficients, 2)
             heard = np.isfinite(days.residuals[row]).sum()
             misfits.append(np.sum((step.white - explained) ** 2) / medians[heard])
             self._courses = [Course(search, cause, causes) for cause in search.probabilities]
@@ -338,7 +338,7 @@ class HealthTracker(BaseEstimator):
         days, causes, search = self._days, self._causes, self._search
         count, slots = len(causes.subjects), search.fit.slots
         courses = shapes(search.bank.onset[slots], search.bank.is_ramp[slots], days.number)
-        effects = np.einsum("dsc,dc->ds", self._signatures, courses @ search.coefficients())
+        effects = np.einsum("dsc,dc->ds", self._signatures, courses @ search.fit.coefficients)
         background = Background(*self._layout, replace(self._scales, health=_HEALTH_WANDER))
         level, margin = np.zeros((2, len(days.number), count))
         for row, left in enumerate(days.residuals - effects):
