@@ -16,6 +16,7 @@ DAY, HOUR = pd.Timedelta(days=1), pd.Timedelta(hours=1)
 MIN_HEALTHY_DAYS = 14
 LEAST_NOISE = 2e-5  # No reading counts as more precise than this share of itself.
 _STOPPED, _HIGH = 0.2, 0.9  # A stop is below this share of that quantile of the healthy power.
+_WARM_UP = 6 * HOUR  # After a stop, temperatures lag far behind a steady model's.
 _LIMIT_BAND, _LIMIT_DAYS = 0.025, 30  # Power at a limit lies this near its recent top.
 _LOWERED_DAYS = 4, 2, 1  # A limit that was lowered shows in so many last days alone.
 _FEW_AT_TOP, _PLATEAU_ROWS, _PLATEAU_RATIO = 0.1, 6, 2
@@ -44,15 +45,26 @@ class Days:
 def running_hours(
     log: pd.DataFrame, power: str | None, healthy_until: pd.Timestamp
 ) -> pd.DataFrame:
-    """Return the hourly means of the rows in which the plant runs."""
+    """Return the hourly means of the rows in which the plant runs, and has warmed up."""
     if power is not None:
         high = log.loc[log.index < healthy_until, power].quantile(_HIGH)
-        log = log[~(log[power] <= _STOPPED * high)]
+        is_stopped = log[power] <= _STOPPED * high
+        log = log[~is_stopped & ~_warming_up(is_stopped, healthy_until)]
     if log.empty:
         return log
     times = pd.DatetimeIndex(log.index)
     midnight = times[0].normalize()
     return log.groupby(midnight + (times - midnight).floor("h")).mean()
+
+
+def _warming_up(is_stopped: pd.Series, healthy_until: pd.Timestamp) -> pd.Series:
+    """Return the rows soon after a stop. A plant that starts every day keeps most of each run."""
+    times = is_stopped.index.to_series()
+    since_stop = times - times.where(is_stopped).ffill()
+    healthy = ~is_stopped & (times < healthy_until)
+    # The usual running row lies half-way through its run. Before any stop, its run is a long one.
+    half_run = since_stop[healthy].fillna(DAY).median()
+    return since_stop <= min(_WARM_UP, half_run / 2)
 
 
 def summarise(
