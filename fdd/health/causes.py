@@ -5,14 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from fdd.columns import Array
+from fdd.columns import Array, Mask
 from fdd.health.response import SENSOR_UNIT, WANDER, Response
 
 _SEVERITIES = np.r_[0, 0.01, 0.02, np.arange(0.05, 0.91, 0.05)]
 # A signature may be wrong by these shares of each entry, and of its entries' root mean square.
 _ENTRY_ERROR, _SPREAD_ERROR = 0.2, 0.05
 _VARIATION = 0.04  # The share by which that error changes over the usual range of conditions.
-_VISIBLE_AT = 0.3  # A fault is unseen if even this severity moves less than a day's noise does.
+# A fault is unseen if even this severity moves the readings by fewer standard deviations than this.
+_VISIBLE_AT, _VISIBLE_DEVIATIONS = 0.3, 2
 _ALIKE = 0.995  # The cosine beyond which a signature repeats an earlier one,
 _REPEAT_WEIGHT = 0.25  # and the weight that its name then has.
 _CONDITION_WEIGHT = 0.5  # Of all the unlogged conditions together, against one fault.
@@ -34,10 +35,8 @@ class Causes:
             np.linalg.cholesky(noise + np.diag(response.wander(sensors) ** 2))
         )
         usual = response.signatures(response.centre, faults, sensors)[0]
-        seen = _VISIBLE_AT * np.linalg.norm(
-            np.linalg.solve(np.linalg.cholesky(noise), usual), axis=0
-        )
-        is_kept = (seen > 1) | (np.arange(len(seen)) >= len(faults))
+        is_kept = np.ones(usual.shape[1], bool)
+        is_kept[: len(faults)] = _is_visible(usual, len(faults), len(response.unlogged), noise)
         self.faults = [name for name, kept in zip(faults, is_kept, strict=False) if kept]
         self.unseen = [name for name in faults if name not in self.faults]
         self._others = [*response.unlogged, *response.logged, *response.controlling, *sensors]
@@ -145,6 +144,14 @@ class Causes:
                 {"severity": _SEVERITIES[rises], "level": level[rises], "loss": loss[rises]}
             )
         return curves
+
+
+def _is_visible(signatures: Array, faults: int, unlogged: int, noise: Array) -> Mask:
+    """Return the faults that can stand out from a day's noise and the sound sensors' wander."""
+    wander = signatures[:, faults + unlogged :] / SENSOR_UNIT
+    root = np.linalg.cholesky(noise + wander @ wander.T)
+    deviations = np.linalg.norm(np.linalg.solve(root, signatures[:, :faults]), axis=0)
+    return np.asarray(_VISIBLE_AT * deviations > _VISIBLE_DEVIATIONS)
 
 
 def _net_power(outputs: pd.DataFrame, power: str | None) -> Array:

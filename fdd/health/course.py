@@ -62,7 +62,7 @@ class Course:
         """Whether a level is clear of zero, and large enough to tell. Once told, half will do."""
         size = level[0] if self.is_fault else abs(level[0])
         least = _LEAST_LEVEL[self._causes.kind(self.cause)]
-        if not self.is_fault and self._is_ramp.all():
+        if self._is_ramp.all():
             least *= _SLIGHT
         least = max(level[0] - level[1], least)
         return bool(size > (least / 2 if is_told else least))

@@ -295,7 +295,7 @@ class HealthTracker(BaseEstimator):
         day, causes = self._days.number[row], self._causes
         # A course is known by the day on which it was found, since its name may change.
         before, self._matters_since = self._matters_since, {}
-        for course in self._courses:
+        for course in self._leading(day):
             level, is_told = course.level(day), course.cause in told
             if not course.matters(level, is_told):
                 continue
@@ -308,6 +308,14 @@ class HealthTracker(BaseEstimator):
                 forecast = course.forecast(day, self.forecast_severity, self._rng())
                 sizes = self._sizes(cause, level)
                 yield cause, [day, *identity, course.onset[0], *sizes, *forecast]
+
+    def _leading(self, day: float) -> list[Course]:
+        """Return a course for each name. A sensor's smaller one only mends the other's misfit."""
+        if len({self._causes.name(c.cause) for c in self._courses}) == len(self._courses):
+            return self._courses
+        days = self._days.number[self._days.number <= day]
+        by_peak = sorted(self._courses, key=lambda course: np.abs(course.level(days)[:, 0]).max())
+        return list({self._causes.name(course.cause): course for course in by_peak}.values())
 
     def _verdicts(self, last_day: int) -> pd.DataFrame:
         ranked = self.findings_.assign(is_plant=self.findings_["kind"] != "sensor")
@@ -324,7 +332,7 @@ class HealthTracker(BaseEstimator):
 
     def _events(self) -> Iterator[list[Any]]:
         causes = self._causes
-        for course in self._courses:
+        for course in self._leading(self._days.number[-1]):
             cause, group = course.cause, course.group()
             kind, (name, *alternatives) = causes.kind(cause), map(causes.name, group)
             naming = [name, course.probability, alternatives, causes.splitting_sensor(group)]
