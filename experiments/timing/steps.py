@@ -9,7 +9,7 @@ import pandas as pd
 from experiments.report.page import Page
 from experiments.report.progress import Progress, as_progress
 from experiments.storage.result import Result
-from experiments.timing import logs, monitor, sampler, simulator, sweeps
+from experiments.timing import logs, monitor, sampler, simulator, sweeps, tracker
 from experiments.timing.parts import JSON_KEYS, QUICK
 from experiments.timing.trees import time_trees
 from orcsim.errors import InputError, unknown_name
@@ -35,8 +35,8 @@ def speed(
     Parameters
     ----------
     parts : list of str, optional
-        Of "simulator", "sampler", "logs", "monitor", "sweeps" and "trees", or "all". The first
-        three by default. The simulator's peer is TESPy, from the ``speed`` extra.
+        Of "simulator", "sampler", "logs", "monitor", "tracker", "sweeps" and "trees", or "all". The
+        first three by default. The simulator's peer is TESPy, from the ``speed`` extra.
     points, peer_points : int
         Operating points for us to solve, and for TESPy.
     memory : bool, default True
@@ -79,6 +79,7 @@ def speed(
         "sampler": lambda: sampler.measure(shown),
         "logs": lambda: logs.measure(log_years, shown),
         "monitor": lambda: monitor.measure(log_years, shown),
+        "tracker": lambda: tracker.measure(shown),
         "sweeps": lambda: sweeps.measure(sweep_points, shown),
     }
     found = {name: run() for name, run in runners.items() if name in asked or "all" in asked}

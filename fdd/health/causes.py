@@ -16,6 +16,7 @@ _VARIATION = 0.04  # The share by which that error changes over the usual range 
 _VISIBLE_AT, _VISIBLE_DEVIATIONS = 0.3, 2
 _ALIKE = 0.995  # The cosine beyond which a signature repeats an earlier one,
 _REPEAT_WEIGHT = 0.25  # and the weight that its name then has.
+_SPLITTING_GAP = 2  # In a sensor's wanders: the difference by which it tells two causes apart.
 _CONDITION_WEIGHT = 0.5  # Of all the unlogged conditions together, against one fault.
 
 
@@ -109,8 +110,11 @@ class Causes:
             return np.inf
         return float(np.interp(loss, losses, curve["severity"]))
 
-    def splitting_sensor(self, group: Sequence[int]) -> str | None:
-        """Return the unlogged sensor that would best tell the first cause from the others."""
+    def splitting_sensor(self, group: Sequence[int], level: float) -> str | None:
+        """Return the unlogged sensor that would best tell the first cause from the others.
+
+        There is none if, at this level of the first, no sensor would see a difference.
+        """
         response = self._response
         spare = [n for n in response.outputs if n[:2] in WANDER and n not in self.subjects]
         spare += list(response.unlogged)
@@ -122,8 +126,9 @@ class Causes:
         # Each rival takes the size at which the logged sensors see it most like the first.
         sizes = self._white[:, first] @ white / np.maximum(np.sum(white**2, axis=0), 1e-300)
         gaps = np.abs(effects[:, [first]] - sizes * effects[:, others])
-        gaps /= response.wander(spare)[:, None]
-        return spare[int(np.argmax(np.log1p(gaps).sum(axis=1)))]
+        gaps *= abs(level) / response.wander(spare)[:, None]
+        best = np.lexsort([np.log1p(gaps).sum(axis=1), (gaps > _SPLITTING_GAP).sum(axis=1)])[-1]
+        return spare[best] if gaps[best].max() > _SPLITTING_GAP else None
 
     def _fault_curves(self, whitening: Array, power: str | None) -> list[dict[str, Array]]:
         """Return each fault's level and loss by severity, as far as the plant would run."""

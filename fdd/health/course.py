@@ -83,6 +83,18 @@ class Course:
                 named += self._causes.namesakes(other)
         return group
 
+    def chances(self) -> dict[str, float]:
+        """Return the probability of each name in `group`."""
+        causes = self._causes
+        return {
+            causes.name(cause): float(self._probabilities[causes.namesakes(cause)].sum())
+            for cause in self.group()
+        }
+
+    def peak(self, today: float) -> float:
+        """Return the greatest size of the level so far. It lies at an onset, or just before one."""
+        return float(np.abs(self.level(np.r_[self.onset - 1, self.onset, today])[:, 0]).max())
+
     def level(self, day: Array | Index | float) -> Array:
         """Return the level, measured from the last complete cleaning."""
         return self._interval(self._weights(day))

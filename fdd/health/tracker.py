@@ -35,7 +35,7 @@ _ESTIMATE = ["severity", "low", "high"]
 _FORECAST = ["forecast", "forecast_low", "forecast_high"]
 _FINDING = ["time", "kind", "fault", "names", "probability", "onset", *_ESTIMATE, "power_loss"]
 _EVENT = ["onset", "end", "event", "kind", "fault", "probability", "alternatives"]
-_EVENT += ["splitting_sensor", *_ESTIMATE, "power_loss"]
+_EVENT += ["splitting_sensor", *_ESTIMATE, "power_loss", "probabilities"]
 _SENSOR_EVENTS = {"step": "sensor jump", "ramp": "sensor drift"}
 
 
@@ -83,8 +83,9 @@ class HealthTracker(BaseEstimator):
     events_ : DataFrame
         Earliest first: `onset`, `end` (of a ramp that levelled off), `event` (step, ramp, cleaning,
         sensor jump or sensor drift), `kind`, `fault`, `probability`, `alternatives`,
-        `splitting_sensor`, `severity`, `low`, `high` and `power_loss`. A ramp has the greatest
-        severity that it reached, and a cleaning what it removed.
+        `splitting_sensor`, `severity`, `low`, `high`, `power_loss`, and the `probabilities` of the
+        fault and its alternatives. A ramp has the greatest severity that it reached, and a cleaning
+        what it removed.
     findings_ : DataFrame
         A row for each day and each cause at work on it, from no later row: `time`, `kind`, `fault`,
         `names` (it and its alternatives), `probability`, `onset`, `severity`, `low`, `high`,
@@ -311,10 +312,7 @@ class HealthTracker(BaseEstimator):
 
     def _leading(self, day: float) -> list[Course]:
         """Return a course for each name. A sensor's smaller one only mends the other's misfit."""
-        if len({self._causes.name(c.cause) for c in self._courses}) == len(self._courses):
-            return self._courses
-        days = self._days.number[self._days.number <= day]
-        by_peak = sorted(self._courses, key=lambda course: np.abs(course.level(days)[:, 0]).max())
+        by_peak = sorted(self._courses, key=lambda course: course.peak(day))
         return list({self._causes.name(course.cause): course for course in by_peak}.values())
 
     def _verdicts(self, last_day: int) -> pd.DataFrame:
@@ -331,15 +329,16 @@ class HealthTracker(BaseEstimator):
         return verdicts
 
     def _events(self) -> Iterator[list[Any]]:
-        causes = self._causes
-        for course in self._leading(self._days.number[-1]):
-            cause, group = course.cause, course.group()
-            kind, (name, *alternatives) = causes.kind(cause), map(causes.name, group)
-            naming = [name, course.probability, alternatives, causes.splitting_sensor(group)]
-            for shape, onset, end, level in course.episodes(self._days.number[-1]):
+        causes, today = self._causes, self._days.number[-1]
+        for course in self._leading(today):
+            cause, chances = course.cause, course.chances()
+            kind, (name, *alternatives) = causes.kind(cause), chances
+            sensor = causes.splitting_sensor(course.group(), course.peak(today))
+            naming = [name, course.probability, alternatives, sensor]
+            for shape, onset, end, level in course.episodes(today):
                 event = _SENSOR_EVENTS[shape] if kind == "sensor" else shape
                 if course.matters(level):
-                    yield [onset, end, event, kind, *naming, *self._sizes(cause, level)]
+                    yield [onset, end, event, kind, *naming, *self._sizes(cause, level), chances]
 
     def _health(self) -> pd.DataFrame:
         """Return the events' levels, plus the wander that a filter finds in what they leave."""

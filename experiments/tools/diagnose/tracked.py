@@ -190,12 +190,11 @@ def _with_reference_first(
 
 
 def _names(events: pd.DataFrame, priors: Mapping[str, float]) -> dict[str, dict[str, float]]:
-    """Each cause's names, likeliest first. The alternatives share what the first one leaves."""
+    """Each cause's names, likeliest first, once the priors have weighed them."""
     usual = np.mean([prior for name, prior in priors.items() if name != HEALTHY])
     names = {}
     for event in events.drop_duplicates("fault").itertuples():
-        first, others = event.probability, event.alternatives
-        chances = {event.fault: first} | {n: min((1 - first) / len(others), first) for n in others}
+        chances = event.probabilities
         weights = {n: p * priors.get(n, usual) for n, p in chances.items()}
         scale = sum(chances.values()) / max(sum(weights.values()), 1e-300)
         order = list(weights)
