@@ -16,7 +16,9 @@ DAY, HOUR = pd.Timedelta(days=1), pd.Timedelta(hours=1)
 MIN_HEALTHY_DAYS = 14
 LEAST_NOISE = 2e-5  # No reading counts as more precise than this share of itself.
 _STOPPED, _HIGH = 0.2, 0.9  # A stop is below this share of that quantile of the healthy power.
+_BREAK = 1.5  # Of the usual time between rows.
 _WARM_UP = 6 * HOUR  # After a stop, temperatures lag far behind a steady model's.
+_LAG_HOURS = 3  # For which a change in the conditions may leave its trace.
 _LIMIT_BAND, _LIMIT_DAYS = 0.025, 30  # Power at a limit lies this near its recent top.
 _LOWERED_DAYS = 4, 2, 1  # A limit that was lowered shows in so many last days alone.
 _FEW_AT_TOP, _PLATEAU_ROWS, _PLATEAU_RATIO = 0.1, 6, 2
@@ -48,23 +50,22 @@ def running_hours(
     """Return the hourly means of the rows in which the plant runs, and has warmed up."""
     if power is not None:
         high = log.loc[log.index < healthy_until, power].quantile(_HIGH)
-        is_stopped = log[power] <= _STOPPED * high
-        log = log[~is_stopped & ~_warming_up(is_stopped, healthy_until)]
+        log = log[~(log[power] <= _STOPPED * high)]
     if log.empty:
         return log
     times = pd.DatetimeIndex(log.index)
     midnight = times[0].normalize()
-    return log.groupby(midnight + (times - midnight).floor("h")).mean()
+    hours = log.groupby(midnight + (times - midnight).floor("h")).mean()
+    return hours[~_warming_up(hours.index.to_series(), healthy_until)]
 
 
-def _warming_up(is_stopped: pd.Series, healthy_until: pd.Timestamp) -> pd.Series:
-    """Return the rows soon after a stop. A plant that starts every day keeps most of each run."""
-    times = is_stopped.index.to_series()
-    since_stop = times - times.where(is_stopped).ffill()
-    healthy = ~is_stopped & (times < healthy_until)
-    # The usual running row lies half-way through its run. Before any stop, its run is a long one.
-    half_run = since_stop[healthy].fillna(DAY).median()
-    return since_stop <= min(_WARM_UP, half_run / 2)
+def _warming_up(times: pd.Series, healthy_until: pd.Timestamp) -> pd.Series:
+    """Return the first hours after each break in the running ones. A gap may hide a stop."""
+    steps, healthy = times.diff(), times < healthy_until
+    since_start = times - times.where(steps > _BREAK * steps[healthy].median()).ffill()
+    # The usual row lies half-way through its run. A plant that starts daily keeps most of each.
+    half_run = since_start[healthy].fillna(DAY).median()
+    return since_start < min(_WARM_UP, half_run / 2)
 
 
 def summarise(
@@ -175,7 +176,7 @@ def _stuck(readings: pd.DataFrame, day: Index, healthy_days: int) -> Mask:
 
 
 def _terms(rows: pd.DataFrame, response: Response, healthy: Mask) -> tuple[Array, Array]:
-    """Return a polynomial of the conditions, and their changes in the last hour, which lag."""
+    """Return a polynomial of the conditions, and their changes in each of the last hours."""
     inputs = response.scaled(rows[response.logged])
     inputs -= inputs[healthy].mean(axis=0)
     spread = np.maximum(inputs[healthy].std(axis=0), response.wander(response.logged))
@@ -189,7 +190,8 @@ def _terms(rows: pd.DataFrame, response: Response, healthy: Mask) -> tuple[Array
     terms = np.hstack([_TERM_SD[1] * inputs, _TERM_SD[2] * squares, _TERM_SD[3] * inputs**3])
     changes = np.diff(inputs, axis=0, prepend=inputs[:1])
     changes[1:][np.asarray(rows.index[1:] - rows.index[:-1] > HOUR)] = 0
-    return terms, changes
+    earlier = [pd.DataFrame(changes).shift(hours, fill_value=0) for hours in range(_LAG_HOURS)]
+    return terms, np.hstack(earlier)
 
 
 def _fit_error(design: Array, residuals: Array, week: Index) -> tuple[Array, Array]:

@@ -73,6 +73,49 @@ def test_a_ramp_its_cleaning_and_a_step_on_top_are_each_told(two_faults):
 def test_faults_that_look_alike_are_grouped_with_the_sensor_that_splits_them(two_faults):
     step = two_faults[1].events_.iloc[-1]
     assert (step["alternatives"], step["splitting_sensor"]) == (["leak"], "m_fluid")
+    # The readings cannot choose, so the priors do: a repeated signature has a quarter's weight.
+    assert step["probabilities"] == pytest.approx({"wear": 0.8, "leak": 0.2}, abs=0.02)
+
+
+def test_no_sensor_is_advised_where_none_would_split_the_group():
+    def without_flow(conditions, health):
+        return plant(conditions, health).drop(columns="m_fluid")
+
+    log = logged(wear=0.05 * (DAY >= 65))[: 8 * 70]
+    tracker = HealthTracker(without_flow, FAULTS, CONDITIONS).fit(log, "2025-03-01")
+    (event,) = tracker.events_.itertuples()
+    assert (event.alternatives, event.splitting_sensor) == (["leak"], None)
+
+
+def test_a_fault_that_moves_no_more_than_a_sensor_wanders_is_unseen():
+    def with_faint(conditions, health):
+        readings = plant(conditions, health)
+        # At 30 % it gives 0.15 K: many times a day's noise, but 1.4 times the wander.
+        return readings.assign(T_hot_out=readings["T_hot_out"] + 0.5 * health.get("faint", 0))
+
+    log = logged()[: 8 * 62]
+    tracker = HealthTracker(with_faint, [*FAULTS, "faint"], CONDITIONS).fit(log, "2025-03-01")
+    assert tracker.unseen_ == ["faint"]
+
+
+@pytest.mark.parametrize(("left", "events"), [(0.9, ["step"]), (0.6, ["step", "cleaning"])])
+def test_a_cleaning_is_told_if_it_removes_a_fair_share(left, events):
+    fouling = 0.3 * (DAY >= 65) * np.where(DAY >= 85, left, 1)
+    assert tracked(logged(fouling=fouling)[: 8 * 95]).events_["event"].tolist() == events
+
+
+@pytest.mark.parametrize("is_logged", [True, False])
+def test_a_cold_start_is_no_fault_whether_or_not_its_stop_is_logged(is_logged):
+    log = logged(seed=5)[: 8 * 90]
+    stop, start = log.index[8 * 75 : 8 * 77 - 2], log.index[8 * 77 - 2 : 8 * 77]
+    log.loc[stop, "W_el"] = 0 if is_logged else np.nan
+    log.loc[start, "T_hot_out"] -= 10
+    assert tracked(log.dropna()).events_.empty
+
+
+def test_a_plant_that_runs_nine_hours_a_day_keeps_most_of_them():
+    log = logged(seed=6)[: 8 * 70].between_time("09:00", "15:00")
+    assert len(tracked(log).row_status_) >= 2 / 3 * len(log)
 
 
 def test_the_forecast_runs_from_the_last_cleaning(two_faults):
