@@ -149,6 +149,8 @@ def _jumps(name: str, track: Track, worse: int | None, blocks: Blocks) -> list[J
             # What a partial recovery leaves may be undone by the next.
             if moved - abs(step.size) < track.limit:
                 since, sudden = step.last, 0.0
+            else:
+                sudden *= 1 - abs(step.size) / moved
         else:
             sudden += step.size
         row = _first_row(track, step, blocks)

@@ -138,6 +138,8 @@ class Findings:
         The standard error of the clean plant's power, in its unit.
     doubted : list of pairs
         The time and column of each jump that the other sensors did not follow.
+    unrepaired : Change or None
+        The latest sudden fall of the power that no recovery has undone.
 
     Examples
     --------
@@ -179,6 +181,7 @@ class Findings:
     course: Course | None = None
     power_error: float = 0.0
     doubted: Sequence[tuple[pd.Timestamp, str]] = ()
+    unrepaired: Change | None = None
 
     @property
     def judged_share(self) -> float:

@@ -10,7 +10,7 @@ import pandas as pd
 from fdd.causal import ChainsDisagree, InterventionFinder
 from fdd.columns import Mask
 from fdd.monitor import roles
-from fdd.monitor.events import TOGETHER, Event
+from fdd.monitor.events import SERIES, TOGETHER, Event
 from fdd.monitor.findings import Findings, Period
 from fdd.monitor.periods import SHORTEST
 from fdd.monitor.watch import Watch
@@ -31,20 +31,29 @@ def explain(
     units: Mapping[str, str],
     seed: int,
 ) -> list[Period]:
-    """Return a period for each span. Graphs are learnt for the latest and the longest."""
+    """Return a period for each span. Graphs are learnt for the latest and the longest.
+
+    Declines between cleanings share one graph, of their later halves: the latest may be too young
+    to show much.
+    """
     times, hours = watch.blocks.times, found.cleaned.hours
     longest = sorted(spans, key=lambda span: (not _is_ongoing(found, span), span[0] - span[1]))
+    recurring = [span for span in spans if not _opening(watch, span) and _is_cleaned(watch, span)]
+    shared = None
+    if len(recurring) > SERIES and any(span in recurring for span in longest[:_MOST_EXPLAINED]):
+        late = as_mask([((a + b) // 2, b) for a, b in recurring], len(times)) & found.judged
+        shared = _ranked(found, watch, late, list(_sizes(found, late).index), seed)
     periods = []
     for span in spans:
         rows = as_mask([span], len(times)) & found.judged
-        residuals = (found.cleaned.table[found.expected.columns] - found.expected)[rows]
-        residuals = residuals.dropna(axis=1, how="all")
+        residuals, sizes = _residuals(found, rows), _sizes(found, rows)
         change = residuals.median()
-        sizes = (change.abs() / found.limits).dropna().sort_values(ascending=False, kind="stable")
         suspects = pd.DataFrame({"probability": np.nan, "effect": sizes, "flagged": sizes > 1})
         edges: list[tuple[str, str]] = []
         opening = _opening(watch, span)
-        if span in longest[:_MOST_EXPLAINED] and len(sizes):
+        if shared and span in recurring:
+            suspects, edges = shared[0][shared[0].index.isin(sizes.index)], shared[1]
+        elif span in longest[:_MOST_EXPLAINED] and len(sizes):
             suspects, edges = _ranked(found, watch, rows, list(sizes.index), seed)
         suspects = suspects.assign(change=change, expected=found.expected[rows].median())
         is_further = any(end == span[0] for _, end in spans)
@@ -54,6 +63,25 @@ def explain(
         when = times[span[0]], times[span[1] - 1], _is_ongoing(found, span)
         periods.append(Period(*when, suspects, edges, shortfall, rows, kind))
     return periods
+
+
+def _residuals(found: Findings, rows: Mask) -> pd.DataFrame:
+    residuals = found.cleaned.table.loc[rows, found.expected.columns] - found.expected[rows]
+    return residuals.dropna(axis=1, how="all")
+
+
+def _sizes(found: Findings, rows: Mask) -> pd.Series:
+    """Each sensor's median departure in limits, the largest first."""
+    sizes = _residuals(found, rows).median().abs() / found.limits
+    return sizes.dropna().sort_values(ascending=False, kind="stable")
+
+
+def _is_cleaned(watch: Watch, span: Span) -> bool:
+    """Whether it begins or ends with a cleaning."""
+    block = watch.blocks.of_row
+    edges = block[[span[0], min(span[1], len(block) - 1)]]
+    cleanings = (block[event.row] for event in watch.events if event.is_cleaning)
+    return any(np.abs(edges - cleaning).min() <= TOGETHER for cleaning in cleanings)
 
 
 def _is_ongoing(found: Findings, span: Span) -> bool:
@@ -68,18 +96,14 @@ def _opening(watch: Watch, span: Span) -> Event | None:
 
 
 def _kind(found: Findings, watch: Watch, span: Span, rows: Mask, units: Mapping[str, str]) -> str:
-    opening, block = _opening(watch, span), watch.blocks.of_row
+    opening = _opening(watch, span)
     late = np.flatnonzero(rows)[rows.sum() // 2 :]
     away = {name: abs(np.median(watch.departure(name)[late])) for name in watch.tracks}
     first = max(away, key=away.__getitem__)
     is_alone = all(size < max(1, _ALONE * away[first]) for n, size in away.items() if n != first)
     if opening:
         is_alone = is_alone and opening.sensors == [first]
-    elif any(
-        event.is_cleaning and abs(block[event.row] - block[edge]) <= TOGETHER
-        for event in watch.events
-        for edge in (span[0], min(span[1], len(block) - 1))
-    ):
+    elif _is_cleaned(watch, span):
         return "decline"
     if is_alone and away.get(found.power or "", 0) < 1 and has_witness(found, watch, first, units):
         return "sensor"

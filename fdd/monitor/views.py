@@ -72,8 +72,13 @@ def with_history(found: Findings, watch: Watch, seed: int) -> Findings:
     if power not in watch.tracks or watch.follows_load:
         return found
     measured, hours = found.cleaned.table[power].to_numpy(), found.cleaned.hours.to_numpy()
+    track = watch.tracks[power]
+    way = np.sign(track.scale.typical)
+    falls = [e for e in events if e.kind == "fault" and way * e.changes.get(power, 0) < 0]
+    is_left = way * sudden_part(track, power, watch.events)[-1] < -track.limit
     return replace(
         found,
+        unrepaired=falls[-1] if falls and is_left else None,
         losses=account(watch, power, measured, hours, _causes(found, watch, power)),
         power_error=watch.error(power),
         course=course_of(watch, power, np.random.default_rng(seed)),

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from experiments.report.drawing import COLOURS, Picture, short
 from experiments.report.page import Cell, Grid, Row
 from experiments.tools.diagnose.amounts import amount
-from experiments.tools.diagnose.level_picture import with_dates
 from experiments.tools.diagnose.outcome import Outcome
 from experiments.tools.diagnose.story import Story
+from experiments.tools.diagnose.time_axes import as_panel, with_dates
 from experiments.wording import listed, percent
 from fdd.columns import Array
 
@@ -36,7 +36,7 @@ def _panels(outcome: Outcome, data: pd.DataFrame) -> Picture:
         for axes, (name, own) in zip(panels, data.groupby("name", sort=False), strict=True):
             title, unit, _, levels = _shown(own)
             _band(axes, own, levels, 0)
-            axes.set_title(f"{title} [{unit}]", loc="left", fontsize=10)
+            as_panel(axes, f"{title} [{unit}]")
             _events(axes, outcome, name, own)
         with_dates(panels[0])
         pairs = [axes.get_legend_handles_labels() for axes in panels]

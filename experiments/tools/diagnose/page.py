@@ -2,34 +2,45 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from numpy.typing import ArrayLike
 
 from experiments.report.dag import graph
 from experiments.report.drawing import COLOURS, Picture, short
 from experiments.report.page import Block, Cell, Grid, Notes, Page, Row, Section
 from experiments.tools.diagnose.amounts import amount, converted, difference, reading
 from experiments.tools.diagnose.health_page import fault_grid, health_pictures
-from experiments.tools.diagnose.level_picture import label, level_picture, with_dates
+from experiments.tools.diagnose.level_picture import label, level_picture, level_strips
 from experiments.tools.diagnose.outcome import Outcome
+from experiments.tools.diagnose.time_axes import (
+    Strip,
+    as_panel,
+    days,
+    name_strips,
+    some_rows,
+    with_dates,
+)
 from experiments.tools.diagnose.verdict import answer, details, most_cleaned, notable, relative
 from experiments.tools.inspect.page import extent, reading_blocks
 from experiments.wording import listed, moment, percent
+from fdd.columns import Array
 from fdd.monitor import Findings, Period
 from fdd.monitor.periods import SLOW
 
 _MOST_PANELS, _MOST_SUSPECTS, _MOST_LEVELS, _MOST_EVENTS = 3, 8, 24, 60
-_FAULTY, _UNJUDGED = (COLOURS[1], 0.13), (COLOURS[6], 0.16)
+_FAULTY, _UNJUDGED = (COLOURS[1], 0.09), (COLOURS[6], 0.16)
 
 
 def diagnosis_page(outcome: Outcome, title: str) -> Page:
     found, main = outcome.findings, outcome.findings.main
     shown = _shown_sensors(outcome)
-    summary: list[Block] = [level_picture(outcome, shown, is_opening=True)] if shown else []
+    summary: list[Block] = [level_picture(outcome, shown)] if shown else []
     sections = []
     if outcome.story:
         opening, *rest = health_pictures(outcome, outcome.story)
@@ -44,7 +55,7 @@ def diagnosis_page(outcome: Outcome, title: str) -> Page:
         sections.append(Section("Events", history))
     modelled = outcome.components if outcome.story else ()  # Their health is drawn already.
     if others := [n for n in found.levels if n not in (*shown, *modelled)][:_MOST_LEVELS]:
-        sections.append(Section("Other levels", [level_picture(outcome, others, is_opening=False)]))
+        sections.append(Section("Other levels", [level_strips(outcome, others)]))
     if shown:
         sections.append(Section("Expected against measured", [_comparison(outcome)]))
     if main and main.suspects["probability"].notna().any():
@@ -154,7 +165,8 @@ def _trends(outcome: Outcome) -> list[Grid]:
 
 def _comparison(outcome: Outcome) -> Picture:
     found = outcome.findings
-    names, times = _shown_sensors(outcome), found.expected.index.tz_localize(None)
+    names, rows = _shown_sensors(outcome), some_rows(len(found.expected))
+    times = days(found.expected.index[rows])
 
     def draw(figure: Figure) -> None:
         panels = figure.subplots(max(len(names), 1), 2, sharex=True, squeeze=False)
@@ -162,22 +174,22 @@ def _comparison(outcome: Outcome) -> Picture:
             unit = outcome.units.get(name, "")
             measured = converted(found.cleaned.table[name], unit)[0]
             expected = converted(found.expected[name].where(found.judged), unit)[0]
-            _dots(left, times, expected, COLOURS[4], "Expected")
-            _dots(left, times, measured, COLOURS[0], "Measured")
-            _dots(right, times, measured - expected, COLOURS[0])
+            _dots(left, times, expected.iloc[rows], COLOURS[4], "Expected")
+            _dots(left, times, measured.iloc[rows], COLOURS[0], "Measured")
+            _dots(right, times, (measured - expected).iloc[rows], COLOURS[0])
             limit = converted(found.limits[name], unit, is_difference=True)[0]
             if np.isfinite(limit):
                 _frame(right, measured - expected, 1.3 * limit)
                 for level, style in ((0, "-"), (limit, ":"), (-limit, ":")):
                     right.axhline(level, color="black", lw=0.7, ls=style)
-            left.set_title(label(outcome, name), loc="left", fontsize=10)
-            right.set_title("Measured less expected", loc="left", fontsize=10)
+            as_panel(left, label(outcome, name))
+            as_panel(right, "Measured less expected")
         _finish(figure, list(panels.flat), found)
 
     caption = (
         "The expectation is what the clean plant reads under the same conditions. A lasting "
         "shift beyond the dotted lines shows without a plant model. The most extreme differences "
-        "are off the scale."
+        "are off the scale, and of a long log only a sample is drawn."
     )
     data = pd.concat(
         [found.cleaned.table[names], found.expected[names].add_suffix(" expected")], axis=1
@@ -190,23 +202,26 @@ def _comparison(outcome: Outcome) -> Picture:
 
 def _conditions(outcome: Outcome) -> Picture:
     found = outcome.findings
-    names, times = found.condition_columns[:8], found.expected.index.tz_localize(None)
-    rows, columns = math.ceil(len(names) / 2), min(len(names), 2)
+    names, rows = found.condition_columns[:8], some_rows(len(found.expected))
+    times, is_judged = days(found.expected.index[rows]), found.judged[rows]
 
     def draw(figure: Figure) -> None:
-        panels = list(figure.subplots(rows, columns, sharex=True, squeeze=False).flat)
-        for axes, name in zip(panels, names, strict=False):
-            values = converted(found.cleaned.table[name], outcome.units.get(name, ""))[0]
-            _dots(axes, times, values.where(found.judged), COLOURS[0], "Judged")
-            _dots(axes, times, values.mask(found.judged), COLOURS[3], "Not judged")
-            axes.set_title(label(outcome, name), loc="left", fontsize=10)
-        for axes in panels[len(names) :]:
-            axes.remove()
-        _finish(figure, panels[: len(names)], found)
+        axes, strips = figure.subplots(), []
+        for lane, name in enumerate(names):
+            values = converted(found.cleaned.table[name].iloc[rows], outcome.units.get(name, ""))[0]
+            strips.append(Strip(label(outcome, name, 24), lane, values.min(), values.max()))
+            heights = strips[-1].heights(values)
+            _dots(axes, times, np.where(is_judged, heights, np.nan), COLOURS[0], "Judged")
+            _dots(axes, times, np.where(is_judged, np.nan, heights), COLOURS[3], "Not judged")
+        name_strips(axes, strips, len(names))
+        _finish(figure, [axes], found)
 
-    caption = "Weather and load. Their effect is removed, and they are never blamed."
+    caption = (
+        "Weather and load. Their effect is removed, and they are never blamed. A strip spans the "
+        "range beside its name."
+    )
     data = found.cleaned.table[names].reset_index(allow_duplicates=True)
-    return Picture("conditions", caption, data, draw, (11, 0.8 + 1.7 * rows))
+    return Picture("conditions", caption, data, draw, (11, 0.9 + 0.9 * len(names)))
 
 
 def _limits(outcome: Outcome) -> Grid:
@@ -221,12 +236,10 @@ def _limits(outcome: Outcome) -> Grid:
     return Grid(["Sensor", "Shift"], rows, caption)
 
 
-def _dots(axes: Axes, times: pd.Index, values: pd.Series, colour: str, text: str = "") -> None:
-    size = 1.6 if len(times) > 1500 else 3.5
-    axes.plot(
-        times, values.to_numpy(), ".", ms=size, mew=0, color=colour, label=text, rasterized=True
-    )
-    axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-4, 8))
+def _dots(axes: Axes, times: Array, values: ArrayLike, colour: str, text: str = "") -> None:
+    size = 2.2 if len(times) > 500 else 3.5
+    look: dict[str, Any] = {"ms": size, "mew": 0, "color": colour, "rasterized": True}
+    axes.plot(times, np.asarray(values), ".", label=text, **look)
 
 
 def _frame(axes: Axes, values: pd.Series, least: float) -> None:
@@ -241,14 +254,14 @@ def _finish(figure: Figure, panels: Sequence[Axes], found: Findings) -> None:
         "Faulty": ([(period.start, period.end) for period in found.periods], _FAULTY),
         "Cannot tell": (found.unjudged, _UNJUDGED),
     }
-    handles = panels[0].get_legend_handles_labels()[0]
+    handles = panels[0].get_legend_handles_labels()[0][:2]
     for text, (spans, (colour, alpha)) in kinds.items():
         if spans:
             handles.append(Patch(color=colour, alpha=alpha, label=text))
-        for start, end in spans:
+            bars = [(start, end - start) for start, end in map(days, map(list, spans))]
             for axes in panels:
-                edges = start.tz_localize(None), end.tz_localize(None)
-                axes.axvspan(*edges, color=colour, alpha=alpha, lw=0, zorder=0)
+                look: dict[str, Any] = {"color": colour, "alpha": alpha, "lw": 0, "zorder": 0}
+                axes.broken_barh(bars, (0, 1), transform=axes.get_xaxis_transform(), **look)
     with_dates(panels[0])
     for axes in panels[-2:]:
         axes.tick_params(labelbottom=True)

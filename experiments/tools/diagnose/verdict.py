@@ -6,15 +6,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import Any
 
+import pandas as pd
+
 from experiments.report.drawing import short
 from experiments.tools.diagnose import fault_words
 from experiments.tools.diagnose.amounts import amount, difference
 from experiments.tools.diagnose.outcome import Outcome
 from experiments.wording import duration, listed, moment, percent
 from fdd.monitor import Period
+from fdd.monitor.events import SERIES
 from fdd.monitor.findings import Times
 from fdd.monitor.periods import SLOW
-from fdd.monitor.roles import is_temperature
+from fdd.monitor.roles import is_temperature, leaves_source
 from fdd.monitor.watch import BRIEF
 from fdd.units import watts_in
 
@@ -35,16 +38,17 @@ def relative(outcome: Outcome, period: Period, sensor: str) -> float:
 def notable(outcome: Outcome, period: Period) -> list[str]:
     """The first suspect, and those of the others that have moved by enough to matter."""
     suspects = period.suspects
-    matters = suspects["change"].abs() > outcome.findings.limits.reindex(suspects.index)
-    others = suspects.index[suspects["flagged"] & matters]
+    others = _moved(outcome, period).index.intersection(suspects.index[suspects["flagged"]])
     return list(dict.fromkeys([*suspects.index[:1], *others]))
 
 
 def most_cleaned(outcome: Outcome) -> str | None:
-    """The first suspect if most cleanings restore it, or else the sensor that shows them best."""
+    """The first suspect, but for the power, if most cleanings restore it; or their clearest."""
     cleanings = [event for event in outcome.recoveries if event.kind == "cleaning"]
     main = outcome.findings.main
-    for name in main.suspects.index[:1] if main else ():
+    for name in (
+        main.suspects.index.drop(outcome.findings.power, errors="ignore")[:1] if main else ()
+    ):
         if 2 * sum(name in event.changes for event in cleanings) > len(cleanings):
             return str(name)
     leads = Counter(event.sensor for event in cleanings)
@@ -95,6 +99,12 @@ def _state(outcome: Outcome, main: Period) -> str:
         if missing < found.limits[found.power] * (0.5 if main.ongoing else SLOW):
             power = "the power is now near"
         power += " that of the clean plant"
+    elif main.ongoing and main.kind == "decline" and (cleaned := most_cleaned(outcome)):
+        level = found.levels[cleaned].iloc[-1]
+        away = level["level"] - level["clean"]
+        size = difference(abs(away), outcome.units.get(cleaned, ""), figures=2)
+        side = "above" if away > 0 else "below"
+        power = f"'{short(cleaned, 60)}' is now {size} {side} its clean level"
     if main.ongoing:
         return f"{heading} since {moment(main.start)}" + (f": {power}." if power else ".")
     last = moment(found.periods[-1].end)
@@ -124,7 +134,23 @@ def _cause(outcome: Outcome, main: Period) -> str:
     shifts = [_shift(outcome, main, name) for name in notable(outcome, main)[:1]]
     if main.kind == "sensor":
         return f"Only {listed(shifts)} has moved, and the sensors that go with it have not."
-    return f"It shows first in {listed(shifts) or 'no one sensor'}."
+    return f"It shows first in {listed(shifts) or 'no one sensor'}{_heat_left(outcome, main)}."
+
+
+def _moved(outcome: Outcome, period: Period) -> pd.Series:
+    """The changes of the sensors that have moved by enough to matter."""
+    changes = period.suspects["change"]
+    return changes[changes.abs() > outcome.findings.limits.reindex(changes.index)]
+
+
+def _heat_left(outcome: Outcome, period: Period) -> str:
+    is_warmer = any(
+        leaves_source(name) and is_temperature(name, outcome.units.get(name, "")) and change > 0
+        for name, change in _moved(outcome, period).items()
+    )
+    if is_warmer and (outcome.energy_lost(period) or 0) > 0 and not outcome.story:
+        return "; the plant takes less heat from its source, as with a fouled exchanger"
+    return ""
 
 
 def _rate(outcome: Outcome, sensor: str, per_day: float) -> str:
@@ -141,6 +167,8 @@ def _advice(outcome: Outcome, main: Period) -> str:
     causes = outcome.causes(main) if main.ongoing else []
     if _has_other_lead(outcome, main):
         return fault_words.advice(causes)
+    if (fault := outcome.findings.unrepaired) and main.kind == "decline" and most_cleaned(outcome):
+        return f"Look first for the sudden fault of {fault.time:%Y-%m-%d}, which is not repaired."
     if forecast and (pays := forecast["cleaning_pays"]) and pays["time"]:
         return "Clean now: it pays." if pays["reached"] else f"Clean {_around(pays)}, when it pays."
     if forecast and forecast["time"]:
@@ -153,8 +181,21 @@ def _advice(outcome: Outcome, main: Period) -> str:
     if main.kind == "sensor":
         return f"Check the instrument of '{first}' before the plant."
     if main.kind == "decline" and most_cleaned(outcome):
-        return "Plan to repeat what was done on that date."
+        return _repeat(outcome)
+    if len(moved := _moved(outcome, main)) > 1:
+        return (
+            f"Inspect the plant, from '{first}' on: {len(moved)} sensors have moved, so it is "
+            "hardly an instrument."
+        )
     return f"Check the instrument of '{first}', and then the part that it measures."
+
+
+def _repeat(outcome: Outcome) -> str:
+    times = pd.DatetimeIndex([e.time for e in outcome.recoveries if e.kind == "cleaning"])
+    if len(times) <= SERIES:
+        return "Plan to repeat what was done on that date."
+    due = times[-1] + times.diff().median()
+    return f"Plan to repeat what was done then; at the usual interval, that is due {due:%Y-%m-%d}."
 
 
 def _has_other_lead(outcome: Outcome, main: Period) -> bool:
@@ -254,6 +295,7 @@ def _outlook(outcome: Outcome) -> Iterator[str]:
     low, rate, high = (_MONTH * forecast[f"loss_per_day{end}"] for end in ("_low", "", "_high"))
     yield f"The loss grows by {percent(rate, 2)} a month ({percent(low, 2)} to {percent(high, 2)})."
     is_beside = outcome.story and found.main and _has_other_lead(outcome, found.main)
+    is_beside = is_beside or found.unrepaired
     if forecast["time"] and (forecast["cleaning_pays"] or is_beside):
         yield f"By the loss alone, act {_loss_date(outcome, forecast)}."
     if forecast["loss_limit"] is None:

@@ -6,7 +6,7 @@ import pytest
 from scipy.signal import lfilter
 
 from experiments.measurements.diagnose_cleanings import matched
-from fdd.monitor import examine, roles
+from fdd.monitor import examine, roles, suspects
 
 TIMES = pd.date_range("2021-01-01", periods=700 * 4, freq="6h")
 DAYS = np.arange(len(TIMES)) / 4
@@ -122,3 +122,16 @@ def test_a_valve_that_takes_a_minute_to_close_is_a_fault_from_its_first_move():
 def test_the_source_is_known_by_other_names(outer, inner):
     assert roles.conditions_by_name([*outer, *inner], {inner[-1]: "MW"}) == outer
     assert roles.leaves_source(inner[0])
+
+
+def test_a_fault_that_cleanings_leave_stays_unrepaired():
+    assert examine(plant(SAWTOOTH, efficiency=1 - 0.05 * AFTER)).unrepaired.time == CHANGED
+    mended = 1 - 0.05 * (AFTER & (DAYS < 530))
+    assert examine(plant(SAWTOOTH, efficiency=mended)).unrepaired is None
+
+
+def test_a_young_decline_has_the_suspects_of_those_before_it(monkeypatch):
+    monkeypatch.setattr(suspects, "_MOST_EXPLAINED", 1)
+    ranked = examine(plant(SAWTOOTH)[: 625 * 4]).main.suspects
+    assert set(ranked.index[:2]) == {OUTLET, POWER}
+    assert ranked["probability"][OUTLET] > 0.9
