@@ -295,8 +295,7 @@ def _outlook(outcome: Outcome) -> Iterator[str]:
     low, rate, high = (_MONTH * forecast[f"loss_per_day{end}"] for end in ("_low", "", "_high"))
     yield f"The loss grows by {percent(rate, 2)} a month ({percent(low, 2)} to {percent(high, 2)})."
     is_beside = outcome.story and found.main and _has_other_lead(outcome, found.main)
-    is_beside = is_beside or found.unrepaired
-    if forecast["time"] and (forecast["cleaning_pays"] or is_beside):
+    if forecast["time"] and (forecast["cleaning_pays"] or is_beside or found.unrepaired):
         yield f"By the loss alone, act {_loss_date(outcome, forecast)}."
     if forecast["loss_limit"] is None:
         yield "For a date, give the loss that you accept, as in `loss_limit=0.05`."
