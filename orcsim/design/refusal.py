@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 from orcsim.errors import InputError
+from orcsim.units import ZERO_CELSIUS
 
 
 class Remedy(NamedTuple):
@@ -35,3 +36,7 @@ class UnmetError(InputError):
     def __init__(self, cause: str, *remedies: list[Remedy]) -> None:
         super().__init__(cause)
         self.remedies = [remedy for group in remedies for remedy in group]
+
+
+def in_celsius(T: float) -> str:
+    return f"{T - ZERO_CELSIUS:.1f} °C"

@@ -9,14 +9,13 @@ from scipy.special import logit
 
 from orcsim.arrays import Array
 from orcsim.design.brief import NOT_TRANSCRITICAL, Brief
-from orcsim.design.refusal import Remedy, UnmetError, another, less, more, without
+from orcsim.design.consistency import LEAST_LIFT, check_consistent, drafted
+from orcsim.design.refusal import Remedy, UnmetError, another, in_celsius, less, more, without
 from orcsim.errors import InputError
-from orcsim.fluids.names import is_gas
 from orcsim.plant.specification import LOW_PRESSURE_MARGIN, MAX_REDUCED_PRESSURE, Plant
 from orcsim.solver.loop import Evaluation, Exhaust, Loop
 from orcsim.solver.points import solve, with_rated_pump
 from orcsim.solver.status import STATUSES
-from orcsim.units import ZERO_CELSIUS
 
 # Where no pinch sets the pressure, it stays below this share of the critical one. That leaves
 # room for a warmer source before the plant meets its limit.
@@ -25,19 +24,13 @@ SAFE_REDUCED_PRESSURE = 0.8
 _GRID, _ZOOMS, _MAX_ITERATIONS = 48, 3, 60
 _HEADROOM = 0.1  # K below the highest boiling point that is modelled.
 _BRACKET_SLACK = 1e-3  # K past a limit, so that a root on the limit is still bracketed.
-_LEAST_LIFT = 1  # K, from condensing to boiling.
 _ROOT_TOLERANCE, _PINCH_TOLERANCE = 1e-9, 1e-4  # K
-_STEAM_TOLERANCE = 2.0  # K, between a source's temperature and its pressure's boiling point.
 _MAX_SWEPT_VOLUME = 10  # m³
 _BEST_EFFICIENCY = 0.95  # No expander is better.
 _POWER_TOLERANCE, _HEAT_TOLERANCE = 1e-3, 5e-3  # Relative.
 
 _LESS_POWER = less("power", "electric_power")
 _SMALLER = less("power", "electric_power", "heat_input")
-
-
-def _celsius(T: float) -> str:
-    return f"{T - ZERO_CELSIUS:.1f} °C"
 
 
 def _first_crossing(margin: Callable[[Array], Array], start: float, end: Array) -> Array:
@@ -62,80 +55,19 @@ def _first_crossing(margin: Callable[[Array], Array], start: float, end: Array) 
     return np.where(values[0] >= 0, start, np.where(bracketed, b, np.nan))
 
 
-def _check_consistent(brief: Brief) -> None:
-    """Refuse a brief that says one thing twice, or whose temperatures leave no cycle."""
-    if brief.power and brief.electric_power:
-        raise UnmetError("`power` and `electric_power` both give the size.", without("power"))
-    if brief.sink_flow and brief.sink_outlet:
-        raise UnmetError(
-            "The sink's outlet follows from its flow.", without("sink_outlet", "sink_flow")
-        )
-    if brief.heat_input and brief.source_flow and brief.source_outlet:
-        raise UnmetError(
-            "The heat follows from the source's flow and outlet.", without("heat_input")
-        )
-    if brief.fan_power and not is_gas(brief.sink_fluid):
-        raise UnmetError(
-            "Only an air-cooled plant has fans.", without("fan_power"), another("sink_fluid")
-        )
-    sizes = [brief.shaft_power, brief.heat_input, brief.source_flow]
-    if brief.best and sum(size is not None for size in sizes) > 1:
-        cause = "At the best pressure, one of the power, the heat and the flow gives the others."
-        raise UnmetError(
-            cause, without("power", "electric_power", "heat_input", "evaporating_pressure")
-        )
-    if brief.source and not abs(brief.source - brief.T_source) < _STEAM_TOLERANCE:
-        cause = f"At that pressure, brine with steam is at {_celsius(brief.T_source)}."
-        raise UnmetError(cause, without("source", "source_pressure"))
-    if not brief.hottest > brief.coldest + _LEAST_LIFT:
-        span = brief.T_source - brief.sink
-        raise UnmetError(
-            f"The source is too cold for these pinches: it is {span:.1f} K above the sink, and the "
-            f"pinches, superheat and subcooling take {span - brief.hottest + brief.coldest:.1f} K.",
-            less("evaporator_pinch", "superheat", "condenser_pinch", "subcooling"),
-            more("source"),
-            less("sink"),
-            more("source_pressure"),
-        )
-    if not brief.sink < brief.outlets["hf"] < brief.T_source and brief.source_outlet:
-        cause = "The source must leave colder than it comes, and warmer than the sink."
-        raise UnmetError(cause, another("source_outlet"), without("source_outlet"))
-    if brief.outlets["cf"] <= brief.sink:
-        raise UnmetError(
-            "The sink must leave warmer than it comes.",
-            another("sink_outlet"),
-            without("sink_outlet"),
-        )
-
-
-def _drafted(brief: Brief) -> Plant:
-    draft = brief.draft()
-    try:
-        return Plant.parse(draft)
-    except InputError as error:
-        cause = str(error).partition("\n")[0]
-        side = "sink" if cause.startswith("sink") else "source"
-        # The rest of that message is a cure in a plant file's words.
-        cause = cause.removeprefix(f"{side}: ").partition(". ")[0].rstrip(".")
-        cause = f"The {side} cannot be used: {cause}."
-        raise UnmetError(
-            cause, another(side), without(f"{side}_pressure"), another(f"{side}_fluid")
-        ) from None
-
-
 class _Sizing:
     """A draft plant, scaled to the brief at any two saturation temperatures."""
 
     def __init__(self, brief: Brief) -> None:
-        self.brief, self.loop = brief, Loop(_drafted(brief), "table")
-        _check_consistent(brief)
+        self.brief, self.loop = brief, Loop(drafted(brief), "table")
+        check_consistent(brief)
         fluid = self.loop.fluid
         shares = np.array([SAFE_REDUCED_PRESSURE, MAX_REDUCED_PRESSURE])
         pressures = np.r_[LOW_PRESSURE_MARGIN * fluid.range.p_min, shares * fluid.range.p_critical]
         lowest, self.T_safe, highest = fluid.isobar(pressures).T_sat
         self.T_highest = highest - _HEADROOM
         self.T_cd_lowest = max(brief.coldest - _BRACKET_SLACK, lowest + brief.subcooling)
-        self.T_ev_lowest = max(brief.coldest, self.T_cd_lowest) + _LEAST_LIFT
+        self.T_ev_lowest = max(brief.coldest, self.T_cd_lowest) + LEAST_LIFT
         # What a kilogram of each stream gives or takes [J] on the way to its outlet.
         self.dh = {side: self._dh_to(side, np.array([T])) for side, T in brief.outlets.items()}
         self.heat = brief.heat_input
@@ -196,7 +128,7 @@ class _Sizing:
             pinch = self.at(np.resize(T_ev, len(T_cd)), T_cd).zones["condenser"].pinch
             return pinch - self.brief.condenser_pinch
 
-        return self.at(T_ev, _first_crossing(margin, self.T_cd_lowest, T_ev - _LEAST_LIFT / 2))
+        return self.at(T_ev, _first_crossing(margin, self.T_cd_lowest, T_ev - LEAST_LIFT / 2))
 
     def margin(self, T_ev: Array) -> Array:
         """Return the evaporator's pinch less the brief's."""
@@ -242,8 +174,8 @@ class _Sizing:
             raise UnmetError(f"{cause} A bare pressure is in Pa.", elsewhere)
         if T_ev > brief.hottest + _PINCH_TOLERANCE:
             raise UnmetError(
-                f"At {p / 1e5:.4g} bar, {brief.fluid} boils at {_celsius(T_ev)}. With the "
-                f"superheat and the pinch, the source allows {_celsius(brief.hottest)} at most.",
+                f"At {p / 1e5:.4g} bar, {brief.fluid} boils at {in_celsius(T_ev)}. With the "
+                f"superheat and the pinch, the source allows {in_celsius(brief.hottest)} at most.",
                 less("evaporating_pressure", "superheat", "evaporator_pinch"),
                 elsewhere,
             )
@@ -283,9 +215,10 @@ class _Sizing:
         return float(grid[best])
 
     def _transcritical(self) -> UnmetError:
+        coldest, critical = self.brief.coldest, self.loop.fluid.range.T_critical
         return UnmetError(
-            f"{self.brief.fluid} condenses only above {_celsius(self.brief.coldest)} here, and its "
-            f"critical point is {_celsius(self.loop.fluid.range.T_critical)}. {NOT_TRANSCRITICAL}",
+            f"{self.brief.fluid} condenses only above {in_celsius(coldest)} here, and its "
+            f"critical point is {in_celsius(critical)}. {NOT_TRANSCRITICAL}",
             another("fluid"),
         )
 
