@@ -66,11 +66,18 @@ def measure(
             caption = f"{name}: {subjects[name]}"
             if used := arguments.get("seeds"):
                 caption += f" Seeds {used[0]} to {used[-1]}."
-            cells = table.map(lambda x: f"{x:.3g}" if isinstance(x, float) else str(x))
-            grids.append(Grid(list(table), cells.to_numpy().tolist(), caption))
+            grids.append(_grid(table, caption))
     return Result(
         page=Page("Measurements", f"Measured {listed(list(tables))}.", grids),
         table=pd.concat(tables, names=["measurement"]).reset_index("measurement"),
         config={"measurements": asked},
         content={name: table.to_dict("records") for name, table in tables.items()},
     )
+
+
+def _grid(table: pd.DataFrame, caption: str) -> Grid:
+    """Return the table with its columns of text first, so that they are aligned left."""
+    texts = list(table.select_dtypes(exclude=["number", "bool"]))
+    table = table[[*texts, *table.columns.drop(texts)]]
+    cells = table.map(lambda x: f"{x:.3g}" if isinstance(x, float) else str(x))
+    return Grid(list(table), cells.to_numpy().tolist(), caption, labels=max(len(texts), 1))
