@@ -178,10 +178,11 @@ fdd.monitor: [Findings, Period, examine]
 fdd.monitor.Findings: [0 power, 1 conditions, 2 cleaned, 3 expected, 4 healthy, 5 judged, 6 in_question,
   7 limits, 8 periods, 9 unjudged, 10 is_brief, 11 hints, 12 proposals, 13 notes, 14 modes=, 15 levels=,
   16 events=, 17 trends=, 18 losses=, 19 at_limit=, 20 derated=, 21 power_limit=, 22 context=, 23
-    confounded=, 24 course=]
+    confounded=, 24 course=, 25 power_error=, 26 doubted=, 27 unrepaired=]
 fdd.monitor.Findings has: [at_limit, cleaned, condition_columns, conditions, confounded, context,
-  course, derated, events, expected, healthy, hints, in_question, is_brief, judged, judged_share,
-  levels, limits, losses, main, modes, notes, periods, power, power_limit, proposals, trends, unjudged]
+  course, derated, doubted, events, expected, healthy, hints, in_question, is_brief, judged, judged_share,
+  levels, limits, losses, main, modes, notes, periods, power, power_error, power_limit, proposals,
+  trends, unjudged, unrepaired]
 fdd.monitor.Period: [0 start, 1 end, 2 ongoing, 3 suspects, 4 edges, 5 shortfall, 6 rows, 7 kind=]
 fdd.monitor.Period has: [edges, end, kind, ongoing, rows, shortfall, start, suspects]
 fdd.monitor.examine: [0 log, power=, conditions=, healthy=, faulty=, ignore=, threshold=, seed=]

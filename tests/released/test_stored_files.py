@@ -1,5 +1,6 @@
 """Files as the first release wrote or read them. Never regenerate v1: a new format gets a v2.
 
+In v2, the fleet's log is cut to 48 rows.
 store.db.gz is from MLflow 3.16, the oldest that we support, with its artifact paths made relative.
 """
 
@@ -17,6 +18,7 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
+import experiments
 import fdd
 import orcsim
 from experiments.cli import app
@@ -26,6 +28,7 @@ from fdd.logs.table import read_table
 from fdd.reliability import Diagnosis
 
 SECOND = Path(__file__).parent / "v2"
+ALONE = ["diagnoser=majority", "engine.workers=1"]
 
 
 @pytest.fixture(autouse=True)
@@ -153,7 +156,34 @@ def test_a_diagnosis_over_time_enters_a_tree():
     assert {"time", "kind", "name", "severity"} <= set(read_table(Path("found/health.csv")).rows)
 
 
-def test_readings_keep_their_columns():
-    answer("reproduce jong tracking.enabled=false engine.workers=1 --out jong")
-    before, after = (pd.read_csv(f / "readings.csv") for f in (SECOND / "jong", Path("jong")))
-    assert set(before) <= set(after)
+def test_readings_and_claims_keep_their_columns():
+    found = experiments.reproduce("jong", ["paper.samples=10", "engine.workers=1"])
+    for name in ("readings.csv", "claims.csv"):
+        assert set(pd.read_csv(SECOND / "jong" / name)) <= set(found.tables[name])
+
+
+def test_a_written_fleet_opens_and_its_verdicts_are_scored():
+    fleet = SECOND / "benchmarks/plants"
+    (file,) = fleet.glob("plants/*.yaml")
+    log = fdd.read_log(file.with_suffix(".csv"))
+    assert len(log.table) == 48
+    assert set(orcsim.load_plant(file).nominal_conditions) <= set(log.table)
+    # The example calls every day healthy, so it misses the one fault and raises no false alarm.
+    study = experiments.score(fleet / "example_verdicts.csv", f"{fleet}.truth", ALONE)
+    assert study.leaderboard[["named", "false_alarms_a_year"]].to_numpy().tolist() == [[0, 0]] * 2
+
+
+def test_a_written_task_is_scored():
+    task = SECOND / "benchmarks/task"
+    assert "label" in read_table(task / "train.csv").rows
+    verdicts = read_table(task / "test.csv").rows[["row"]].assign(verdict="healthy")
+    study = experiments.score(verdicts, f"{task}.truth", ALONE)
+    assert study.leaderboard["balanced_accuracy"].tolist() == [0.25, 0.25]
+
+
+@pytest.mark.parametrize("name", ["verdicts.csv", "verdicts.parquet"])
+def test_the_verdicts_of_predict_are_scored(name):
+    folder = SECOND / "verdicts"
+    study = experiments.score(folder / name, folder / "blind.truth.csv", ALONE)
+    # The files agree in every row.
+    assert study.leaderboard["balanced_accuracy"].tolist() == [1, 0.25]
