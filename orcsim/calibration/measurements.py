@@ -63,6 +63,33 @@ def _is_own(header: str, name: str) -> bool:
     return header.replace(" ", "_").lower().startswith(name.lower())
 
 
+def _preferred(first: str, second: str, name: str) -> str:
+    """Return the one of two headers for `name` that spells it as we do."""
+    if _is_own(first, name) == _is_own(second, name):
+        raise InputError(
+            f"'{first}' and '{second}' both give {name}. Choose one, as with "
+            f"`columns={ {name: first}!r}`."
+        )
+    return first if _is_own(first, name) else second
+
+
+def _in_si(column: pd.Series, name: str, unit: str, *, is_optional: bool) -> pd.Series | None:
+    """Return a column in SI units, or None if it is not the quantity `name` after all."""
+    header = str(column.name)
+    try:
+        size, zero = size_and_zero(unit, UNITS[name])
+    except ValueError as error:
+        # m_wf_std is some other column, but m_wf [furlong] is a mistake.
+        if header.endswith(("]", ")")) and not is_optional:
+            raise InputError(f"The column '{header}': {error}") from None
+        return None
+    if not pd.api.types.is_numeric_dtype(column):
+        if is_optional:
+            return None
+        raise InputError(f"The column '{header}' holds text. Keep its unit in the header.")
+    return size * column.astype(float) + (0 if name in CALCULATED else zero)
+
+
 def named_columns(
     table: pd.DataFrame, chosen: Mapping[str, str], notes: list[str], *, calculated: bool = False
 ) -> pd.DataFrame:
@@ -84,29 +111,14 @@ def named_columns(
         name = by_header.get(header) or ours.get(stem.lower())
         if name is None or chosen.get(name, header) != header:
             continue
-        if header in by_header and not header.endswith(("]", ")")):
+        is_chosen = header in by_header
+        if is_chosen and not header.endswith(("]", ")")):
             unit = _final_unit(header, name, notes)
-        try:
-            size, zero = size_and_zero(unit, UNITS[name])
-        except ValueError as error:
-            # m_wf_std is some other column, but m_wf [furlong] is a mistake.
-            if header.endswith(("]", ")")) and (name not in CALCULATED or header in by_header):
-                raise InputError(f"The column '{header}': {error}") from None
+        values = _in_si(table[header], name, unit, is_optional=name in CALCULATED and not is_chosen)
+        if values is None:
             continue
-        if not pd.api.types.is_numeric_dtype(table[header]):
-            if name in CALCULATED and header not in by_header:
-                continue
-            raise InputError(f"The column '{header}' holds text. Keep its unit in the header.")
-        values = size * table[header].astype(float) + (0 if name in CALCULATED else zero)
-        if name in columns:
-            first = str(columns[name].name)
-            if _is_own(first, name) == _is_own(header, name):
-                raise InputError(
-                    f"'{first}' and '{header}' both give {name}. Choose one, as with "
-                    f"`columns={ {name: first}!r}`."
-                )
-            if _is_own(first, name):
-                continue
+        if name in columns and _preferred(str(columns[name].name), header, name) != header:
+            continue
         columns[name] = values
         if unit in GAUGE:
             notes.append(f"'{header}' is a gauge pressure: 1.01325 bar was added.")
