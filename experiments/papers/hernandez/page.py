@@ -91,10 +91,10 @@ def _answer(survey: Survey) -> str:
         answer += f" It has a leak, and without that it reproduces {given(agreeing[honest])}."
     whole = sum(len(agreeing[reading]) == len(SCENARIOS) for reading in survey.readings)
     counts = Counter(number for reading in survey.readings for number in agreeing[reading])
-    each = listed([f"scenario {n} under {counts[str(n)] or 'none'}" for n in SCENARIOS])
+    each = listed([f"{counts[str(n)]} give scenario {n}" for n in SCENARIOS])
     return (
-        f"{answer} Of the {len(survey.readings)} readings tried, the whole table is reproduced "
-        f"under {whole or 'none'}: {each}."
+        f"{answer} Of the {len(survey.readings)} readings tried, {each}. The whole table is "
+        f"reproduced under {whole or 'none'}."
     )
 
 
