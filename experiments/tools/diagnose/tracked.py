@@ -26,6 +26,7 @@ from orcsim.quantities import CONDUCTANCES
 DAY = pd.Timedelta(days=1)
 _REFERENCE, _REFERENCE_SHARE = 90 * DAY, 0.5  # The longest, and its greatest share of the log.
 _IN_DECLINE = 1 / 3  # Of that length: what is kept of it if a decline begins sooner.
+_CLEANING = 14 * DAY  # The longest that one takes, in the tracker's days.
 _LEAST_DAYS = 24  # Of the tracker's, in the reference: it needs 14, after stops and limits.
 _MOST_DAYS = 2000  # Of the tracker's, in a log whose days are split.
 _ORIGIN = pd.Timestamp("2000-01-01")
@@ -96,7 +97,40 @@ def track(view: PlantView, surveyed: Survey, threshold: float, seed: int) -> Tra
     found, watch = surveyed.found, surveyed.watch
     if watch is None:
         raise Declined("The log is too brief.")
-    points, reference = in_si(view, found, surveyed.units or {}), _reference(surveyed, watch)
+    points = in_si(view, found, surveyed.units or {})
+
+    def counted_from(first: int) -> Tracked:
+        return _track(view, surveyed, points, _reference(surveyed, watch, first), threshold, seed)
+
+    first = 0 if surveyed.has_healthy or surveyed.has_faulty else _first_clean_row(watch)
+    tracked = counted_from(first)
+    if first and not _recovers(tracked, points.index[first]):
+        tracked = counted_from(0)
+
+    times, split = points.index[tracked.reference], tracked.clock.split
+    found.proposals.append(
+        f"The plant model was fitted to the rows from {moment(times[0])} to {moment(times[-1])}. "
+        "Severities count from the plant as it was then; `healthy` sets that time."
+    )
+    if split > 1:
+        found.notes.append(
+            f"That the healthy time is short makes the names less sure. Health is judged every "
+            f"{duration(DAY / split)}, in place of daily."
+        )
+    for name, value in tracked.tracker.unlogged_.items():
+        found.notes.append(f"{name} is not logged, and was estimated: {value:.4g} in SI units.")
+    return tracked
+
+
+def _track(
+    view: PlantView,
+    surveyed: Survey,
+    points: pd.DataFrame,
+    reference: Mask,
+    threshold: float,
+    seed: int,
+) -> Tracked:
+    found = surveyed.found
     usual = points[reference].median().dropna()
     check_states(usual.to_frame().T, view.plant.fluid)
     clock = _clock(points.index, reference)
@@ -117,18 +151,6 @@ def track(view: PlantView, surveyed: Survey, threshold: float, seed: int) -> Tra
         preferred = {next(iter(group)): group for group in names.values()}
         names = _names(tracker.fit(log, until).events_, priors) | preferred
 
-    times = points.index[reference]
-    found.proposals.append(
-        f"The plant model was fitted to the rows from {moment(times[0])} to {moment(times[-1])}. "
-        "Severities count from the plant as it was then; `healthy` sets that time."
-    )
-    if clock.split > 1:
-        found.notes.append(
-            f"That the healthy time is short makes the names less sure. Health is judged every "
-            f"{duration(DAY / clock.split)}, in place of daily."
-        )
-    for name, value in tracker.unlogged_.items():
-        found.notes.append(f"{name} is not logged, and was estimated: {value:.4g} in SI units.")
     conditions = {name: usual[name] for name in model.conditions if name in usual}
     costs = _costs(model, faults, tracker.parameters_, conditions | tracker.unlogged_)
     events = tracker.events_.assign(
@@ -140,8 +162,24 @@ def track(view: PlantView, surveyed: Survey, threshold: float, seed: int) -> Tra
     return Tracked(view, tracker, clock, reference, health, events, names, priors, costs)
 
 
-def _reference(surveyed: Survey, watch: Watch) -> Mask:
-    """The rows that the model is fitted to: the user's, or else the first that are clean."""
+def _first_clean_row(watch: Watch) -> int:
+    """Zero, unless the log begins dirty: a recovery then leaves a level better than at first."""
+    for event in (event for event in watch.events if event.is_recovery):
+        away = np.abs(watch.departure(event.jumps[0].sensor))
+        if away[0] > 1 > np.median(away[event.settled :][: max(len(away) // 100, 1)]):
+            return event.settled
+    return 0
+
+
+def _recovers(tracked: Tracked, time: pd.Timestamp) -> bool:
+    """Whether the model, too, finds that something was put right about this time."""
+    events = tracked.events[tracked.events["event"].isin(["cleaning", "sensor jump"])]
+    reach = _CLEANING / tracked.clock.split
+    return bool(events["onset"].between(time - reach, time + reach).any())
+
+
+def _reference(surveyed: Survey, watch: Watch, first: int) -> Mask:
+    """The rows that the model is fitted to: the user's, or else those from row `first`."""
     found, times = surveyed.found, watch.blocks.times
     rows = np.arange(len(times))
     if surveyed.has_healthy or surveyed.has_faulty:
@@ -150,12 +188,6 @@ def _reference(surveyed: Survey, watch: Watch) -> Mask:
             jumps = [event.row for event in watch.events if event.row > first]
             end = min([end, int(times.searchsorted(times[first] + _REFERENCE)), *jumps])
         return (rows >= first) & (rows < end)
-    first = 0
-    for event in (event for event in watch.events if event.is_recovery):
-        away = np.abs(watch.departure(event.jumps[0].sensor))
-        if away[0] > 1 > np.median(away[event.settled :][: max(len(rows) // 100, 1)]):
-            first = event.settled  # The log begins dirty.
-            break
     length = min(_REFERENCE, _REFERENCE_SHARE * (times[-1] - times[0]))
     end, least = times.searchsorted([times[first] + length, times[first] + _IN_DECLINE * length])
     ends = [max(start, least) for start, stop in surveyed.spans if stop > least]
