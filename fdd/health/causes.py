@@ -16,6 +16,7 @@ _VARIATION = 0.04  # The share by which that error changes over the usual range 
 _VISIBLE_AT, _VISIBLE_DEVIATIONS = 0.3, 2
 _ALIKE = 0.995  # The cosine beyond which a signature repeats an earlier one,
 _REPEAT_WEIGHT = 0.25  # and the weight that its name then has.
+_LARGEST_CHANGE = 2  # Of an unlogged condition: 18 K, or as much as an endless flow would do.
 _SPLITTING_GAP = 2  # In a sensor's wanders: the difference by which it tells two causes apart.
 _CONDITION_WEIGHT = 0.5  # Of all the unlogged conditions together, against one fault.
 
@@ -73,9 +74,15 @@ class Causes:
     def variation(self, cause: int) -> Array:
         """Return the covariance by which a signature's error may vary with the conditions."""
         if cause >= len(self.subjects) - len(self.usual):
-            return np.zeros((len(self.usual), len(self.usual)))
+            # A shifted zero, unlike a wrong gain, is a share that varies as the reading does.
+            return np.diag((self._response.spread * self.usual[:, cause]) ** 2)
         effect = _VARIATION * self.usual[:, cause]
         return np.outer(effect, effect) + np.diag(effect**2)
+
+    def largest(self) -> Array:
+        """Return the size beyond which a cause is implausible. Only a condition has one."""
+        kinds = np.array([self.kind(cause) for cause in range(len(self.subjects))])
+        return np.where(kinds == "condition", _LARGEST_CHANGE, np.inf)
 
     def rates(self, events_a_year: float) -> Array:
         """Share the events among the causes: half to the plant, and half to the sensors."""

@@ -17,7 +17,8 @@ _SCALE_ERROR = 0.08  # A model may mistake the strength of a whole signature by 
 _RATE_ERROR = 0.08  # The share by which a decline's future rate may differ from its past one.
 _FAINTEST = 0.3  # The most that doubt about its onset adds to that share.
 _CLEAN = 0.25  # A cleaning is complete if it leaves less than this share, or nothing significant.
-_LEAST_CLEANING = 0.2  # Of the level. A large fault's effect swings by less with the weather.
+# A cleaning, or a biased sensor's further jump, moves the level by this share: weather does less.
+_LEAST_CHANGE = 0.2
 _LEVELLED = 0.3  # A ramp has ended when its slope falls below this share of the steepest.
 _GROUP_PROBABILITY, _MOST_NAMES = 0.98, 3
 # Less is no event. For a sensor it is five times its wander: 0.5 K, or 1 % of a pressure.
@@ -54,7 +55,7 @@ class Course:
             before, after = self.level(np.array([day - 1, day]))
             if after[0] < _CLEAN * before[0] or after[1] < 0:
                 self._resets.append(day)
-            if after[0] < (1 - _LEAST_CLEANING) * before[0]:
+            if after[0] < (1 - _LEAST_CHANGE) * before[0]:
                 cleanings.append(day)
         self.cleanings = np.array(cleanings)
 
@@ -106,10 +107,11 @@ class Course:
     def episodes(self, today: float) -> Iterator[Episode]:
         """Yield the events as a person would list them: changes of rate within a ramp are one."""
         for day, size in zip(self.onset[~self._is_ramp], self._sizes[~self._is_ramp], strict=True):
-            if size > 0 or not self.is_fault:
-                yield Episode("step", day, None, self._change(day - 1, day))
-            elif day in self.cleanings:
+            is_marked = abs(size) > _LEAST_CHANGE * abs(self.level(day - 1)[0])
+            if day in self.cleanings:
                 yield Episode("cleaning", day, None, self._change(day, day - 1))
+            elif size > 0 if self.is_fault else is_marked:
+                yield Episode("step", day, None, self._change(day - 1, day))
         for begin, end in self._ramps():
             last = today if end is None else end
             days = np.r_[

@@ -55,6 +55,7 @@ class Response:
         self.outputs = list(usual.index)
         typical = healthy.abs().median().combine_first(usual.abs())
         self._knees = _KNEE * typical.where(typical > 0, 1)
+        self.spread = np.nanstd(self.scaled(healthy[self.sensors]), axis=0)
         self.parameters: dict[str, float] = {}
         self.controlling = self._misleading(self.sensors, usual)
 

@@ -11,6 +11,7 @@ from fdd.columns import Array, Mask
 from fdd.health.bank import MEMORY_DAYS, RAMP_SPACING, Bank, shapes
 
 _SMALLEST, _LARGEST = 0.01, 1.0  # Between these sizes, each decade is thought equally likely.
+_TAIL = 0.2  # Of a cause's largest size: the standard deviation by which it may be passed.
 _SIZE_SD = 3  # Keeps the fit finite where two events cannot be told apart.
 _OWN_ERROR = 0.25  # Of a signature's tolerance: the part that differs between one cause's events.
 # A signature is as wrong as these shares of its tolerance, with these chances. If none could be
@@ -48,12 +49,16 @@ class Search:
     """Adds, moves, renames and drops events, as each day enters the bank.
 
     `tolerance` is shaped (causes, sensors): the error of each signature, as sizes of the sensors'
-    own columns, which come last. `rates` is each cause's events a year, of each shape. The first
-    `faults` causes can only begin by growing.
+    own columns, which come last. `rates` is each cause's events a year, of each shape, and
+    `largest` the greatest size that is plausible. The first `faults` causes can only begin by
+    growing.
     """
 
-    def __init__(self, bank: Bank, tolerance: Array, rates: Array, faults: int) -> None:
+    def __init__(
+        self, bank: Bank, tolerance: Array, rates: Array, largest: Array, faults: int
+    ) -> None:
         self.bank, self._tolerance, self._rates, self._faults = bank, tolerance, rates, faults
+        self._largest = largest
         self.events: list[Event] = []
         self._today = self._reviewed = -np.inf
         self.fit = self._fitted([])
@@ -62,8 +67,7 @@ class Search:
     def update(self, day: float) -> None:
         self._today = day
         self._adopt(self.events)
-        is_due = day - self._reviewed >= _REVIEW_DAYS
-        changed = self._review(day, MEMORY_DAYS if is_due else _YOUNG_DAYS)
+        changed = self._review(day, _YOUNG_DAYS)
         for _ in range(_MOST_NEW):
             odds, event = self._best(self.events, self.fit, day)
             if event is None or odds < self._least_odds(event, self.events):
@@ -71,7 +75,9 @@ class Search:
             self._adopt([*self.events, event])
             self._review(day, MEMORY_DAYS)
             changed = True
-        if is_due:
+        # Only now, or an old event would be bent to explain part of today's.
+        if is_due := day - self._reviewed >= _REVIEW_DAYS:
+            self._review(day, MEMORY_DAYS)
             self._reviewed = day
         if is_due or changed or any(day - e.found <= _YOUNG_DAYS for e in self.events):
             self._name(day)
@@ -125,7 +131,7 @@ class Search:
                 self._tolerance,
                 every < self._faults,
             )
-            odds = evidence + np.log(self._rates)
+            odds = evidence + np.log(self._rates) + _log_plausibility(size, self._largest)
             taken = [event.cause for event in others]
             odds[taken + list(self.probabilities)] = -np.inf
             if odds[best := int(np.argmax(odds))] > odds[cause] + _SWITCH:
@@ -189,9 +195,14 @@ class Search:
     def _best(
         self, events: list[Event], fit: Fit, day: float, incumbent: Event | None = None
     ) -> tuple[float, Event | None]:
-        """Return the likeliest further event, and its log odds against there being none."""
+        """Return the likeliest further event, and its log odds against there being none.
+
+        An incumbent's rivals must have begun when it was found, or a larger and later event would
+        take its place, and its onset would lapse.
+        """
         bank, every = self.bank, np.arange(len(self._rates))
-        slots = np.flatnonzero(bank.is_open)
+        latest = day if incumbent is None else incumbent.found
+        slots = np.flatnonzero(bank.is_open & (bank.onset <= latest))
         overlap = fit.overlap[slots]
         score, gram = bank.score[slots] - overlap @ fit.mean, bank.gram[slots]
         shared = np.tensordot(overlap, fit.covariance, 1)
@@ -235,7 +246,7 @@ class Search:
             unknown[:, None] * self._tolerance[cause],
             must_grow[place, cause],
         )
-        odds = evidence + prior[place, cause]
+        odds = evidence + prior[place, cause] + _log_plausibility(size, self._largest[cause])
         best = int(np.argmax(odds))
         if incumbent is not None and odds[best] < odds[-1] + _SWITCH:
             best = -1
@@ -243,6 +254,11 @@ class Search:
         onsets = rough[is_ramp == is_ramp[place[best]], cause[best]]
         total = odds[best] + np.logaddexp.reduce(onsets) - onsets.max()
         return total, Event(int(slots[place[best]]), int(cause[best]), size[best], day)
+
+
+def _log_plausibility(size: Array, largest: Array) -> Array:
+    """Return zero up to the largest size, and a Gaussian tail beyond it."""
+    return np.asarray(-((np.maximum(np.abs(size) / largest - 1, 0) / _TAIL) ** 2) / 2)
 
 
 def _evidence(

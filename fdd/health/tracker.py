@@ -265,7 +265,7 @@ class HealthTracker(BaseEstimator):
         background, tolerance = Background(*self._layout, self._scales), causes.tolerance()
         bank = Bank(len(background.state), *causes.usual.shape)
         rates = causes.rates(self.events_a_year)
-        self._search = search = Search(bank, tolerance, rates, len(causes.faults))
+        self._search = search = Search(bank, tolerance, rates, causes.largest(), len(causes.faults))
         self._courses: list[Course] = []
         misfits, unexplained = deque([1.0] * _MISFIT_DAYS, _MISFIT_DAYS), None
         peaks = np.zeros(len(rates))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -102,10 +103,12 @@ def track(view: PlantView, surveyed: Survey, threshold: float, seed: int) -> Tra
     def counted_from(first: int) -> Tracked:
         return _track(view, surveyed, points, _reference(surveyed, watch, first), threshold, seed)
 
-    first = 0 if surveyed.has_healthy or surveyed.has_faulty else _first_clean_row(watch)
-    tracked = counted_from(first)
-    if first and not _recovers(tracked, points.index[first]):
-        tracked = counted_from(0)
+    tracked = None
+    if not (surveyed.has_healthy or surveyed.has_faulty) and (first := _first_clean_row(watch)):
+        with suppress(Declined):  # Too little may follow the recovery.
+            cleaned = counted_from(first)
+            tracked = cleaned if _recovers(cleaned, points.index[first]) else None
+    tracked = tracked or counted_from(0)
 
     times, split = points.index[tracked.reference], tracked.clock.split
     found.proposals.append(

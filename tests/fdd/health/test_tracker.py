@@ -171,6 +171,20 @@ def test_a_sensor_that_jumps_is_not_blamed_on_the_plant():
     assert set(tracker.verdicts_["kind"].dropna()) == {"sensor"}
 
 
+def test_a_sensors_shifted_zero_is_one_event_though_its_share_follows_the_load():
+    log = logged(seed=2)[: 8 * 110]
+    log.loc[date(70) :, "W_el"] -= 20
+    (event,) = tracked(log).events_.itertuples()
+    assert (event.fault, event.onset) == ("W_el_bias", date(70))
+
+
+@pytest.mark.parametrize("day", range(84, 91))  # Old events are reviewed once a week.
+def test_a_large_fault_does_not_displace_an_earlier_small_one(day):
+    log = logged(seed=7, fouling=0.03 * (DAY >= 62), wear=0.3 * (DAY >= day))[: 8 * (day + 2)]
+    events = tracked(log).events_
+    assert events["onset"].tolist() == [date(62), date(day)]
+
+
 def test_a_lowered_limit_is_no_fault():
     log = logged(seed=3)[: 8 * 110]
     log.loc[date(80) :, "W_el"] = log["W_el"].clip(upper=75)
