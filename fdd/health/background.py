@@ -81,10 +81,11 @@ class Background:
         self._faults = slice(len(self.state) - causes, len(self.state) - causes + faults)
         self._identity = np.eye(sensors)
 
-    def widen(self, error: Array) -> None:
-        """Add this covariance to the error's dependence on the conditions."""
-        terms = slice(len(error), -len(self._lives))
-        self.covariance[terms, terms] += np.kron(np.eye(self._days.terms.shape[1]), error)
+    def widen(self, error: Array, row: int) -> None:
+        """Add this covariance to the error's dependence on the conditions, about this day's."""
+        today, fitted = self._days.terms[row], slice(-len(self._lives))
+        slopes = np.vstack([-today, np.eye(len(today))])
+        self.covariance[fitted, fitted] += np.kron(slopes @ slopes.T, error)
 
     def step(self, row: int, residuals: Array, unexplained: Array | None = None) -> Innovation:
         """Take in one day. `unexplained` is further daily variance of the sensors' own wander."""

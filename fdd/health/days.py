@@ -21,7 +21,7 @@ _WARM_UP = 6 * HOUR  # After a stop, temperatures lag far behind a steady model'
 _LAG_HOURS = 3  # For which a change in the conditions may leave its trace.
 _LIMIT_BAND, _LIMIT_DAYS = 0.025, 30  # Power at a limit lies this near its recent top.
 _LOWERED_DAYS = 4, 2, 1  # A limit that was lowered shows in so many last days alone.
-_FEW_AT_TOP, _PLATEAU_ROWS, _PLATEAU_RATIO, _HELD_RATIO = 0.1, 6, 2, 10
+_FEW_AT_TOP, _PLATEAU_ROWS, _PLATEAU_RATIO = 0.1, 6, 2
 _OUTLIER = 5  # Robust standard deviations from the day's median.
 _STUCK_ROWS = 6
 _LEAST_SHARE = 0.15  # Of a usual day's rows, for a day to be judged.
@@ -161,11 +161,10 @@ def _at_limit(measured: Array, expected: Array, day: Index) -> Mask:
 
 
 def _is_plateau(measured: Array, expected: Array) -> bool:
-    """Whether the power stayed flat while the model's moved clearly, or far flatter than that."""
+    """Whether the power stayed flat while the model's moved clearly."""
     if len(measured) < _PLATEAU_ROWS:
         return False
-    ratio = _PLATEAU_RATIO if expected.std() > _LIMIT_BAND / 2 else _HELD_RATIO
-    return bool(expected.std() > ratio * measured.std())
+    return bool(expected.std() > max(_PLATEAU_RATIO * measured.std(), _LIMIT_BAND / 2))
 
 
 def _stuck(readings: pd.DataFrame, day: Index, healthy_days: int) -> Mask:

@@ -286,7 +286,7 @@ class HealthTracker(BaseEstimator):
             for course in self._courses:
                 squares[course.cause] = course.level(day)[0] ** 2
             for cause in np.flatnonzero(squares > peaks).tolist():
-                background.widen((squares[cause] - peaks[cause]) * causes.variation(cause))
+                background.widen((squares[cause] - peaks[cause]) * causes.variation(cause), row)
             peaks = np.maximum(peaks, squares)
             unexplained = squares @ (_SIGNATURE_DRIFT * tolerance) ** 2
             yield row
