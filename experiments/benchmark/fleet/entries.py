@@ -15,7 +15,7 @@ import fdd
 import orcsim
 from experiments.benchmark.fleet.entrants import context_of, daily_verdicts
 from experiments.benchmark.fleet.outcomes import truth_table
-from experiments.benchmark.scoring.fit_and_score import State, seed_globals
+from experiments.benchmark.scoring.fit_and_score import JobResult, seed_globals
 from experiments.benchmark.scoring.pipeline import build_method
 from experiments.config.plan import PipelineSpec
 from experiments.config.settings import Settings
@@ -32,17 +32,10 @@ Place = tuple[int, int]  # A fleet's seed, and a plant's number in it.
 
 
 @dataclass
-class Entry:
+class Entry(JobResult):
     """How one entrant fared on one plant."""
 
-    state: State = "finished"
-    reason: str = ""
-    traceback: str = ""
-    seconds: float = 0.0
     verdicts: pd.DataFrame | None = None
-
-    def is_reusable(self, code: OwnCode) -> bool:
-        return self.state != "failed" and code.is_current()
 
 
 @dataclass

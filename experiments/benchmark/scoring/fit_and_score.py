@@ -46,21 +46,27 @@ class SplitSummary(NamedTuple):
 
 
 @dataclass
-class SplitResult:
-    """How one pipeline fared on one split."""
+class JobResult:
+    """How a diagnoser's job ended."""
 
     state: State = "finished"
     reason: str = ""
     traceback: str = ""
     seconds: float = 0.0
+
+    def is_reusable(self, code: OwnCode) -> bool:
+        return self.state != "failed" and code.is_current()
+
+
+@dataclass
+class SplitResult(JobResult):
+    """How one pipeline fared on one split."""
+
     warnings: list[str] = field(default_factory=list)
     verdicts: bytes = b""
     batches: bytes = b""
     scores: list[Scored] = field(default_factory=list)
     chosen: dict[str, Any] = field(default_factory=dict)
-
-    def is_reusable(self, code: OwnCode) -> bool:
-        return self.state != "failed" and code.is_current()
 
 
 def draw(number: int, task: Task) -> tuple[Packed, SplitSummary]:
