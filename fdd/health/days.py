@@ -2,18 +2,19 @@
 
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.ndimage import median_filter
 
 from fdd.columns import Array, Index, Mask
-from fdd.errors import Declined
+from fdd.errors import Declined, InputError
 from fdd.health.response import Response
 from fdd.stats.spread import robust_spread
 
 DAY, HOUR = pd.Timedelta(days=1), pd.Timedelta(hours=1)
-MIN_HEALTHY_DAYS = 14
+MIN_HEALTHY_DAYS, _USUAL_HEALTHY_DAYS = 14, 90
 LEAST_NOISE = 2e-5  # No reading counts as more precise than this share of itself.
 _STOPPED, _HIGH = 0.2, 0.9  # A stop is below this share of that quantile of the healthy power.
 _BREAK = 1.5  # Of the usual time between rows.
@@ -42,6 +43,38 @@ class Days:
     row_noise: Array  # The covariance of single healthy rows,
     model_error: Array  # and that of the error which they showed.
     status: pd.Series  # Of each row: judged, at limit, unsolved, outlier or sparse day.
+
+
+def readings_of(log: pd.DataFrame) -> pd.DataFrame:
+    """Return the columns of numbers in order of time, with infinities as gaps."""
+    if not isinstance(getattr(log, "index", None), pd.DatetimeIndex) or log.index.isna().all():
+        raise InputError(
+            "The log must be a DataFrame indexed by time, as `fdd.read_log(path).table` is."
+        )
+    if log.columns.has_duplicates:
+        repeated = log.columns[log.columns.duplicated()][0]
+        raise InputError(f"The log has two columns named '{repeated}'. Rename or drop one.")
+    numbers = log[log.index.notna()].select_dtypes("number").astype(float).sort_index()
+    return numbers.where(np.isfinite(numbers))
+
+
+def count_healthy_days(start: pd.Timestamp, until: Any) -> int:
+    """Return the whole days from `start` to the user's date."""
+    if until is None:
+        return _USUAL_HEALTHY_DAYS
+    try:
+        end = pd.Timestamp(until)
+        days = int(((end if end.tz else end.tz_localize(start.tz)) - start) // DAY)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"`healthy_until` must be a date in the log's time zone, not {until!r:.40}."
+        ) from None
+    if days < MIN_HEALTHY_DAYS:
+        raise Declined(
+            f"It needs {MIN_HEALTHY_DAYS} healthy days, and the log begins on {start:%Y-%m-%d}. "
+            f"Give `healthy_until='{start + MIN_HEALTHY_DAYS * DAY:%Y-%m-%d}'` or later."
+        )
+    return days
 
 
 def running_hours(

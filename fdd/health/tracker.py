@@ -18,7 +18,7 @@ from fdd.health.background import Background, daily_noise, likeliest_scales
 from fdd.health.bank import Bank, shapes
 from fdd.health.causes import Causes
 from fdd.health.course import Course
-from fdd.health.days import DAY, MIN_HEALTHY_DAYS, running_hours, summarise
+from fdd.health.days import DAY, count_healthy_days, readings_of, running_hours, summarise
 from fdd.health.response import Response
 from fdd.health.search import Search
 
@@ -156,9 +156,9 @@ class HealthTracker(BaseEstimator):
             check_amount(amount, name)
             if not amount:
                 raise InputError(f"{name} must be above 0.")
-        log = _readings(log)
+        log = readings_of(log)
         self._start = log.index[0].normalize()
-        healthy_days = _healthy_days(self._start, healthy_until)
+        healthy_days = count_healthy_days(self._start, healthy_until)
         rows, response, power = self._calibrated(log, self._start + healthy_days * DAY)
         self._days = days = summarise(rows, response, power, self._start, healthy_days)
         self._causes = causes = Causes(response, self.faults, power, daily_noise(days))
@@ -385,34 +385,3 @@ class HealthTracker(BaseEstimator):
 
     def _rng(self) -> np.random.Generator:
         return np.random.default_rng(self.random_state)
-
-
-def _readings(log: pd.DataFrame) -> pd.DataFrame:
-    """Return the columns of numbers in order of time, with infinities as gaps."""
-    if not isinstance(getattr(log, "index", None), pd.DatetimeIndex) or log.index.isna().all():
-        raise InputError(
-            "The log must be a DataFrame indexed by time, as `fdd.read_log(path).table` is."
-        )
-    if log.columns.has_duplicates:
-        repeated = log.columns[log.columns.duplicated()][0]
-        raise InputError(f"The log has two columns named '{repeated}'. Rename or drop one.")
-    numbers = log[log.index.notna()].select_dtypes("number").astype(float).sort_index()
-    return numbers.where(np.isfinite(numbers))
-
-
-def _healthy_days(start: pd.Timestamp, until: Any) -> int:
-    if until is None:
-        return 90
-    try:
-        end = pd.Timestamp(until)
-        days = int(((end if end.tz else end.tz_localize(start.tz)) - start) // DAY)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"`healthy_until` must be a date in the log's time zone, not {until!r:.40}."
-        ) from None
-    if days < MIN_HEALTHY_DAYS:
-        raise Declined(
-            f"It needs {MIN_HEALTHY_DAYS} healthy days, and the log begins on {start:%Y-%m-%d}. "
-            f"Give `healthy_until='{start + MIN_HEALTHY_DAYS * DAY:%Y-%m-%d}'` or later."
-        )
-    return days

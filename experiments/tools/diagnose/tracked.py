@@ -14,6 +14,7 @@ from experiments.wording import duration, moment
 from fdd import Declined
 from fdd.columns import Array, Mask
 from fdd.health import HealthTracker
+from fdd.monitor.events import Event
 from fdd.monitor.examination import Survey
 from fdd.monitor.watch import Watch
 from fdd.reliability import fault_priors
@@ -104,10 +105,12 @@ def track(view: PlantView, surveyed: Survey, threshold: float, seed: int) -> Tra
         return _track(view, surveyed, points, _reference(surveyed, watch, first), threshold, seed)
 
     tracked = None
-    if not (surveyed.has_healthy or surveyed.has_faulty) and (first := _first_clean_row(watch)):
-        with suppress(Declined):  # Too little may follow the recovery.
-            cleaned = counted_from(first)
-            tracked = cleaned if _recovers(cleaned, points.index[first]) else None
+    if not (surveyed.has_healthy or surveyed.has_faulty) and (cleaning := _first_cleaning(watch)):
+        with suppress(Declined):  # Too little may follow it.
+            cleaned = counted_from(cleaning.settled)
+            is_foreign = cleaning.jumps[0].sensor not in view.sensors.values()
+            if is_foreign or _recovers(cleaned, points.index[cleaning.settled]):
+                tracked = cleaned
     tracked = tracked or counted_from(0)
 
     times, split = points.index[tracked.reference], tracked.clock.split
@@ -165,13 +168,13 @@ def _track(
     return Tracked(view, tracker, clock, reference, health, events, names, priors, costs)
 
 
-def _first_clean_row(watch: Watch) -> int:
-    """Zero, unless the log begins dirty: a recovery then leaves a level better than at first."""
+def _first_cleaning(watch: Watch) -> Event | None:
+    """If the log begins dirty, the recovery that leaves a level better than at first."""
     for event in (event for event in watch.events if event.is_recovery):
         away = np.abs(watch.departure(event.jumps[0].sensor))
         if away[0] > 1 > np.median(away[event.settled :][: max(len(away) // 100, 1)]):
-            return event.settled
-    return 0
+            return event
+    return None
 
 
 def _recovers(tracked: Tracked, time: pd.Timestamp) -> bool:
