@@ -131,16 +131,22 @@ def without_drift(track: Track, name: str, events: list[Event]) -> Track:
 def _slope_of_best(x: Array, y: Array, tolerance: float) -> float:
     """The slope through the highest points, which a dirty start or a partial cleaning lies below.
 
-    It is that of a quantile regression, refitted to the points within `tolerance` of its line.
+    It is that of a quantile regression, refitted to the points within `tolerance` of its line. A
+    trend costs as much as one point that falls short by all of it, so that few points make none.
     """
 
-    def cost(residuals: Array) -> float:
-        return float(np.sum(residuals * (_BEST - (residuals < 0))))
+    def residuals(slope: float) -> Array:
+        heights = y - slope * x
+        return heights - np.quantile(heights, _BEST, method="inverted_cdf")
+
+    def cost(slope: float) -> float:
+        trend = (1 - _BEST) * abs(slope) * np.ptp(x)
+        return float(trend + np.sum(residuals(slope) * (_BEST - (residuals(slope) < 0))))
 
     pairs = [(i, j) for i, j in combinations(range(len(x)), 2) if x[i] != x[j]]
-    lines = (y - y[i] - (x - x[i]) * (y[j] - y[i]) / (x[j] - x[i]) for i, j in pairs)
-    best = min(lines, key=cost) > -tolerance
-    return float(np.polyfit(x[best], y[best], 1)[0])
+    slope = min([0.0, *((y[j] - y[i]) / (x[j] - x[i]) for i, j in pairs)], key=cost)
+    best = residuals(slope) > -tolerance
+    return float(np.polyfit(x[best], y[best], 1)[0]) if best.sum() > SERIES else float(slope)
 
 
 def _less(track: Track, effect: Array) -> Track:

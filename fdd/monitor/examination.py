@@ -139,7 +139,7 @@ def survey(
     if conditions is None:
         offered = cleaned.table[[name for name in free if name not in (*tags, *settings)]]
         outer = roles.conditions_by_name(list(offered), log.units)
-        named = given = _proposed_conditions(offered, outer, proposals)
+        named = given = _proposed_conditions(offered, log.units, outer, proposals)
         if spare := [name for name in outer if name not in given]:
             notes.append(f"Not used, as conditions with many gaps, or too many: {some(spare)}.")
     if settings:
@@ -232,19 +232,23 @@ def _proposed_power(table: pd.DataFrame, units: Mapping[str, str], said: list[st
     return power
 
 
-def _proposed_conditions(table: pd.DataFrame, outer: list[str], said: list[str]) -> list[str]:
+def _proposed_conditions(
+    table: pd.DataFrame, units: Mapping[str, str], outer: list[str], said: list[str]
+) -> list[str]:
     names = [name for name in table if table[name].notna().mean() > 0.5]
     found = roles.chief_conditions(table[[name for name in outer if name in names]])
     reason = "by their names."
     # In a brief log the weather stands still, and what moves most is likely the fault.
     if len(found) < 2 and len(table) >= MIN_ROWS and table.index[-1] - table.index[0] >= BRIEF:
         names = [name for name in names if name in found or not roles.is_symptom(name)]
-        more = roles.conditions_by_behaviour(table[names], found) if names else found
+        more = list(dict.fromkeys([*found, *roles.conditions_by_size(table[names], units)]))
+        if more == found and names:
+            more = roles.conditions_by_behaviour(table[names], found)
         if more != found:
             found = more
             reason = (
-                "since the other sensors follow them. That is a guess, and a wrong one misplaces "
-                "the blame: name what the source and the sink bring in."
+                "by how they read and vary. That is a guess, and a wrong one misplaces the blame "
+                "and hides losses: name what the source and the sink bring in."
             )
     said.append(
         f"{some(found, 8)} are proposed as the conditions, {reason} `conditions` sets them."

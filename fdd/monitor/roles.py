@@ -63,7 +63,9 @@ _ALARM = re.compile(r"\b(ok|good|healthy|alarms?|faults?|fail\w*|trip\w*|warn\w*
 _TEMPERATURE = re.compile(r"\b(t|ti|tt|te|tin|tout|\w*temp\w*|thermo\w*)\b")
 _DROP = re.compile(r"\b(filter|strainer|dp|diff\w* press\w*|press\w* drop|differenzdruck)\b")
 _SYMPTOM = re.compile(_DROP.pattern + r"|\b(vib\w*|accel\w*|bearing|(re ?)?inj\w*|approach)\b")
+_FLOW_UNIT = re.compile(r"(?i)(kg|t|l|m[3³]|lb)/(s|min|hr?)|tph|gpm")
 _MOST_CONDITIONS = 8
+_CYCLE_TEMPERATURES = 3  # From so many, the hottest and coldest are taken for source and sink.
 _COMPLETE = 0.85  # The lesser conditions must leave this share of the rows complete.
 _HELD = 0.01  # A column that changes in under this share of its rows is set, and not measured.
 
@@ -227,6 +229,24 @@ def is_held(column: pd.Series) -> bool:
     """Whether it stays at one value for long, and then at another, as a set point does."""
     values = column.dropna().to_numpy()
     return bool(np.sum(values[1:] != values[:-1]) < _HELD * len(values))
+
+
+def conditions_by_size(table: pd.DataFrame, units: Mapping[str, str]) -> list[str]:
+    """The source and the sink of a cycle whose columns have units, and names that tell nothing.
+
+    No part of it is hotter than the source or colder than the sink, and of several flows the
+    working fluid's is mostly the least.
+    """
+    temperatures = [name for name in table if is_temperature(name, units.get(name, ""))]
+    flows = [name for name in table if _FLOW_UNIT.fullmatch(units.get(name, ""))]
+    if len(temperatures) < _CYCLE_TEMPERATURES or not flows:
+        return []
+    if any(len({units.get(name) for name in kind}) > 1 for kind in (temperatures, flows)):
+        return []
+    usual = table.median()
+    found = [usual[temperatures].idxmax(), usual[temperatures].idxmin()]
+    found += list(usual[flows].nlargest(2 if len(flows) > 2 else 1).index)
+    return [] if any(map(is_within, found)) else found
 
 
 def conditions_by_behaviour(table: pd.DataFrame, known: Sequence[str]) -> list[str]:

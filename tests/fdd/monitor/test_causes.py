@@ -135,3 +135,18 @@ def test_a_young_decline_has_the_suspects_of_those_before_it(monkeypatch):
     ranked = examine(plant(SAWTOOTH)[: 625 * 4]).main.suspects
     assert set(ranked.index[:2]) == {OUTLET, POWER}
     assert ranked["probability"][OUTLET] > 0.9
+
+
+def test_tags_that_tell_nothing_are_placed_by_their_units_and_sizes():
+    log = plant(SAWTOOTH)
+    tags = {name: f"X{k} {name[name.index('[') :]}" for k, name in enumerate(log) if name != POWER}
+    found = examine(log.rename(columns=tags))
+    assert sorted(found.conditions) == list(tags.values())[:3]
+    assert [event.time for event in found.events] == list(CLEANINGS)
+
+
+def test_a_dirty_start_before_two_cleanings_is_no_trend():
+    fouling = 0.07 * ((DAYS + 150) % 300) / 300
+    clean, fouled = (plant(each, cooling=DAYS / 120) for each in (0.0, fouling))
+    lost = 6 * (clean[POWER] - fouled[POWER]).sum()
+    assert examine(fouled).losses["energy"]["total"] == pytest.approx(lost, rel=0.1)
