@@ -20,6 +20,8 @@ from fdd.stats.spread import robust_spread
 
 _PLAUSIBLE = 2.0  # Standard deviations.
 _BEST = 0.8  # The quantile of the levels after cleanings that stands for the clean plant.
+# What a dirty start and a trend cost, beside a cleaning that falls short by as much.
+_DIRTY_START, _TREND = 0.25, 0.5
 _NEAR, _JUMP = 4, 5.0  # A condition's mean over so many blocks jumps by this many usual changes.
 # A level's jump over the known effect of the condition's: -1 if the plant has not followed at all.
 _EXPLAINED, _UNFOLLOWED = (-1.4, 2.0), -0.7
@@ -131,8 +133,8 @@ def without_drift(track: Track, name: str, events: list[Event]) -> Track:
 def _slope_of_best(x: Array, y: Array, tolerance: float) -> float:
     """The slope through the highest points, which a dirty start or a partial cleaning lies below.
 
-    It is that of a quantile regression, refitted to the points within `tolerance` of its line. A
-    trend costs as much as one point that falls short by all of it, so that few points make none.
+    It is that of a quantile regression, refitted to the points within `tolerance` of its line. The
+    first point is the log's start, which is likelier than the others to fall short.
     """
 
     def residuals(slope: float) -> Array:
@@ -140,8 +142,9 @@ def _slope_of_best(x: Array, y: Array, tolerance: float) -> float:
         return heights - np.quantile(heights, _BEST, method="inverted_cdf")
 
     def cost(slope: float) -> float:
-        trend = (1 - _BEST) * abs(slope) * np.ptp(x)
-        return float(trend + np.sum(residuals(slope) * (_BEST - (residuals(slope) < 0))))
+        below = np.maximum(-residuals(slope), 0)
+        short = _DIRTY_START * below[0] + below[1:].sum() + _TREND * abs(slope) * np.ptp(x)
+        return float((1 - _BEST) * short + _BEST * np.maximum(residuals(slope), 0).sum())
 
     pairs = [(i, j) for i, j in combinations(range(len(x)), 2) if x[i] != x[j]]
     slope = min([0.0, *((y[j] - y[i]) / (x[j] - x[i]) for i, j in pairs)], key=cost)

@@ -15,7 +15,9 @@ _FULL = 0.75  # The quantile of a sensor's cleanings that counts as a full one.
 _RECURRING = 0.5  # In a series, a cleaning counts from this share of the limit and of a full one.
 _MINOR = 0.25  # Of a full cleaning: a smaller jump of the same sensor is no event.
 _SURE = 1.645  # Standard errors.
-_OPENING = 8  # So few blocks are a poor reference, so a jump among them must be twice as large.
+# A jump must be twice as large among so many first blocks, which are a poor reference; or if it
+# is under this share of the sensor's largest, which has bent the response.
+_OPENING, _MISFIT = 8, 0.15
 SERIES = 2  # Cleanings.
 
 
@@ -71,12 +73,14 @@ def find_events(
             own = _jumps(name, track, worse[name], blocks)
         sizes = [jump.strength for jump in own if is_series and jump.undoes == "decline"]
         full = np.quantile(sizes, _FULL) if sizes else 0.0
+        largest = max((jump.strength for jump in own), default=0.0)
         for jump in own:
             is_recurring = is_series and jump.undoes == "decline"
             least = min(1, _RECURRING * full) if is_recurring else 1
             if not is_recurring:  # Of many sensors, some pass the limit by their error.
                 least += _SURE * jump.step.error / track.limit
-            if jump.step.first <= _OPENING:
+            is_dwarfed = not is_recurring and jump.strength < _MISFIT * largest
+            if jump.step.first <= _OPENING or is_dwarfed:
                 least *= 2
             if jump.strength >= max(least, _MINOR * full):
                 jumps.append(jump)
