@@ -4,7 +4,7 @@ Each log is four made-up years of hours, with a cooling well, a power limit, der
 unlogged wind and wandering sensors. The plant fouls at uneven rates, and is cleaned seven times.
 `found` counts the cleanings with a recovery within 10 days, and `other` the other recoveries.
 `loss_ratio` is the loss that the periods hold over the true one, and `covered` counts the 90 %
-intervals that hold the truth.
+intervals that hold the truth. `date_covered` does so for the forecast of a further loss of 3 %.
 """
 
 from collections.abc import Iterator
@@ -14,21 +14,27 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from fdd.monitor import examine
+from fdd.monitor import Findings, examine
 
 KINDS = (
     *("plain", "partial", "week-long", "in a gap", "dirty start", "changed rate"),
     *("long derates", "healthy"),
 )
 _TOLERANCE = pd.Timedelta(days=10)
+_FURTHER = 0.03
 
 
 class Geothermal(NamedTuple):
-    """`lost` is what fouling took, in MWh, while the power was neither limited nor derated."""
+    """`lost` is what fouling took, in MWh, while the power was neither limited nor derated.
+
+    `loss` is the share of the power that it takes at the end, and `rate` its growth in a day.
+    """
 
     log: pd.DataFrame
     cleanings: pd.DatetimeIndex
     lost: float
+    loss: float
+    rate: float
 
 
 def geothermal(kind: str, seed: int, years: int = 4, per_day: int = 24) -> Geothermal:
@@ -86,7 +92,8 @@ def geothermal(kind: str, seed: int, years: int = 4, per_day: int = 24) -> Geoth
     log = pd.DataFrame(columns, start + pd.to_timedelta(days, "D").round("s"))[is_logged]
     counted = is_running & (power < ceiling) & (is_logged | (kind == "changed rate"))
     lost = float(np.sum((able * fouling)[counted])) * 24 / per_day
-    return Geothermal(log, start + pd.to_timedelta(cleaned, "D"), lost)
+    rate = (fouling[-1] - fouling[-2]) * per_day
+    return Geothermal(log, start + pd.to_timedelta(cleaned, "D"), lost, fouling[-1], rate)
 
 
 def matched(truth: pd.DatetimeIndex, found: list[pd.Timestamp]) -> int:
@@ -114,5 +121,13 @@ def _trial(kind: str, seed: int) -> dict[str, float]:
         "other": len(recoveries) - hits,
         "with_periods": int(bool(found.periods)),
         "covered": int(loss["low"] <= made.lost <= loss["high"]),
+        "date_covered": int(_is_forecast(found, made)),
         "ratio": loss["energy"] / made.lost if made.lost else np.nan,
     }
+
+
+def _is_forecast(found: Findings, made: Geothermal) -> bool:
+    if found.course is None or not made.rate:
+        return False
+    earliest, latest = np.quantile(found.course.days_until(made.loss + _FURTHER), [0.05, 0.95])
+    return bool(earliest <= _FURTHER / made.rate <= latest)

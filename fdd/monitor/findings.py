@@ -135,7 +135,7 @@ class Findings:
     course : Course or None
         Draws of the power's present loss and its growth, if it declines.
     power_error : float
-        The standard error of the clean plant's power, in its unit.
+        The standard error of the power's present departure from clean, in its unit.
     doubted : list of pairs
         The time and column of each jump that the other sensors did not follow.
     unrepaired : Change or None

@@ -53,7 +53,7 @@ def stretches(watch: Watch, name: str) -> list[Stretch]:
         drift = track.wander * min(np.sqrt(span / width / _WANDER_BLOCKS), 1) * np.sqrt(2)
         error = np.sqrt(track.error[start] ** 2 + track.error[end - 1] ** 2 + drift**2) / span
         last = track.starts[end] if end < len(days) else len(times)
-        now = level[-1] - watch.clean[name], np.hypot(track.error[end - 1], watch.error(name))
+        now = level[-1] - watch.clean[name], watch.error_at(name, end - 1)
         found.append(Stretch(int(track.starts[start]), int(last), span, rate, error, *now))
     return found
 

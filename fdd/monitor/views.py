@@ -80,7 +80,7 @@ def with_history(found: Findings, watch: Watch, seed: int) -> Findings:
         found,
         unrepaired=falls[-1] if falls and is_left else None,
         losses=account(watch, power, measured, hours, _causes(found, watch, power)),
-        power_error=watch.error(power),
+        power_error=watch.error_at(power, -1),
         course=course_of(watch, power, np.random.default_rng(seed)),
     )
 

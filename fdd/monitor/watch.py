@@ -29,6 +29,7 @@ _LEAST_DEGREES, _WARMING_DEGREES = 0.2, 2.0
 _BRIEF_LIMIT, _BRIEF_DRIFT = 0.6, 6.0
 _TAG_LIMIT = 0.5
 _ROUNDED = 1.2  # In a long log, a rounded reading that moves by one step has not shown a fault.
+_MISFIT = 0.1  # A departure varies with the conditions, by about this share.
 _DRIFT = 0.002  # An instrument drifts unseen by about this share of its reading.
 
 
@@ -52,6 +53,12 @@ class Watch:
         track = self.tracks[name]
         drift = _DRIFT * track.scale.typical if track.scale.is_ratio else 0.0
         return math.hypot(self.clean_error[name], track.wander / 2, drift)
+
+    def error_at(self, name: str, block: int) -> float:
+        """Return the standard error of one block's departure from clean."""
+        track = self.tracks[name]
+        misfit = _MISFIT * (track.level[block] - self.clean[name])
+        return math.hypot(self.error(name), track.error[block], misfit)
 
     def expected(self, name: str) -> Array:
         """Return what the clean plant would read, in each row."""
@@ -98,19 +105,13 @@ def watch(
     }
     values = {name: scale.forward(table[name].to_numpy()) for name, scale in scales.items()}
     regressors, follows_load = dict.fromkeys(values, outer), False
-    others = [name for name in values if name != power and name not in tags]
+    others = {name: values[name] for name in values if name != power and name not in tags}
     # A pressure drop goes with the flow, so it shows even a little load that is not logged.
-    tried = [name for name in others if held.is_dispatched or roles.is_pressure_drop(name)]
-    if power in values and tried:
+    if power in values and (held.is_dispatched or any(map(roles.is_pressure_drop, others))):
         loaded = Regressors(table[[*conditions, power]].to_numpy(), blocks.groups)
-        if all(table[name][judged & loaded.known].count() for name in tried):
-            following = [
-                n for n in tried if loaded.fit(values[n], judged).partial_r2[-1] > _FOLLOWS
-            ]
-            follows_load = held.is_dispatched and len(following) >= max(len(others) / 4, 1)
-            drops = list(filter(roles.is_pressure_drop, following))
-            regressors |= dict.fromkeys(others if follows_load else drops, loaded)
-            judged = judged & loaded.known if follows_load or drops else judged
+        following, follows_load = _at_equal_power(others, loaded, judged, held.is_dispatched)
+        regressors |= dict.fromkeys(following, loaded)
+        judged = judged & loaded.known if following else judged
     plain = Regressors(np.zeros((len(table), 0)), blocks.groups)
     regressors |= {name: plain for name in values if name in tags}
     fits = {name: regressors[name].fit(values[name], judged) for name in values}
@@ -161,8 +162,7 @@ def watch(
     if any(track.confounded for track in tracks.values()):
         tracks = {name: without_drift(track, name, events) for name, track in tracks.items()}
         events = find_events(tracks, worse, power, blocks)
-    levels = {n: clean_level(t, *fresh_blocks(t, n, events), healthy) for n, t in tracks.items()}
-    clean, errors = ({name: pair[k] for name, pair in levels.items()} for k in (0, 1))
+    clean, errors = _clean_levels(tracks, events, healthy)
     events = [event for event in events if not is_detail(event, tracks, clean, drift)]
     spans = find_spans(tracks, clean, events, blocks, ~healthy, tags, drift)
     opening = judged & (np.arange(len(table)) < (spans[0][0] if spans else len(table)))
@@ -176,6 +176,28 @@ def watch(
     if is_brief:
         spans = with_shoulders(spans, tracks, clean, ~healthy)
     return Watch(blocks, tracks, clean, errors, events, spans, held, judged, follows_load, shifts)
+
+
+def _at_equal_power(
+    values: Mapping[str, Array], loaded: Regressors, judged: Mask, is_dispatched: bool
+) -> tuple[list[str], bool]:
+    """The sensors for which the power is a condition, and whether the whole plant follows it."""
+    tried = [name for name in values if is_dispatched or roles.is_pressure_drop(name)]
+    if any(np.isnan(values[name][judged & loaded.known]).all() for name in tried):
+        return [], False
+    following = [n for n in tried if loaded.fit(values[n], judged).partial_r2[-1] > _FOLLOWS]
+    if is_dispatched and len(following) >= max(len(values) / 4, 1):
+        return list(values), True
+    return list(filter(roles.is_pressure_drop, following)), False
+
+
+def _clean_levels(
+    tracks: Mapping[str, Track], events: list[Event], healthy: Mask
+) -> tuple[dict[str, float], dict[str, float]]:
+    clean, errors = {}, {}
+    for name, track in tracks.items():
+        clean[name], errors[name] = clean_level(track, *fresh_blocks(track, name, events), healthy)
+    return clean, errors
 
 
 def _warming(track: Track, healthy: Mask) -> float:

@@ -42,7 +42,7 @@ def loss_now(found: Findings) -> dict[str, float] | None:
         return None
     last = found.levels[found.power].iloc[-1]
     loss = 1 - last["level"] / last["clean"]
-    half = math.hypot(last["high"] - last["level"], Z90 * found.power_error) / abs(last["clean"])
+    half = Z90 * found.power_error / abs(last["clean"])
     return {"loss": loss, "low": loss - half, "high": loss + half}
 
 
