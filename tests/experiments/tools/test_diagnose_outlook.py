@@ -58,3 +58,11 @@ def test_a_rerun_alarms_only_on_what_is_new(orcfdd, log):
 def test_bad_terms_are_named(log, options, message):
     with pytest.raises(InputError, match=message):
         experiments.diagnose(log, **options)
+
+
+def test_a_sudden_fault_that_a_cleaning_left_goes_before_the_next_cleaning():
+    days = np.arange(2000) / 4
+    power = 1000 * (1 - RATE * (days % 100)) * np.where(days >= 250, 0.92, 1)
+    times = pd.Timestamp("2024-01-01") + pd.to_timedelta(days, "D")
+    log = pd.DataFrame({"Power [kW]": np.random.default_rng(0).normal(power, 3)}, times)
+    assert "sudden fault of 2024-09-07, which is not repaired" in experiments.diagnose(log).answer
