@@ -71,8 +71,8 @@ def test_a_cleaning_within_a_derate_is_dated_by_the_derated_rows():
 
 
 def test_rows_that_lack_a_power_at_the_limit_are_not_judged():
-    log = plant(ceiling=np.where(SPELL, 7.0, 10.5))
-    log.loc[SPELL & (DAYS > 210) & (DAYS < 230), POWER] = np.nan
+    log, is_capped = plant(ceiling=10.2), plant()[POWER] > 10.6
+    log.loc[TIMES[::7], POWER] = np.nan
     found = examine(log)
     assert found.periods == []
-    assert not found.judged[SPELL].any()
+    assert not found.judged[is_capped].any()
