@@ -117,10 +117,13 @@ def is_detail(
     """Whether a fault or its repair is small, both in itself and beside what else is wrong."""
     if event.is_cleaning:
         return False
-    row = event.settled + SHORTEST if event.is_recovery else event.row - SHORTEST
+    rows = [event.row - SHORTEST]
+    if event.is_recovery:
+        rows.append(event.settled + SHORTEST)
     departures = [
         abs(np.take(track.by_row(track.level), row, mode="clip") - clean[name]) / track.limit
         for name, track in tracks.items()
+        for row in rows
     ]
     return event.jumps[0].strength < min(_FURTHER * max(departures), drift)
 
