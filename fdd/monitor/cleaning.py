@@ -141,8 +141,9 @@ def _running(
         last = times.searchsorted(times[min(end, len(times) - 1)] + _START_UP, "right")
         unsteady[first:last] = True
     if stops:
+        counted = f"{len(stops):,} stops were" if stops[1:] else "One stop was"
         notes.append(
-            f"{len(stops):,} stops were set aside: {stopped.sum():,} rows with '{power.name}' "
+            f"{counted} set aside: {stopped.sum():,} rows with '{power.name}' "
             f"under a tenth of its high level, and {np.sum(unsteady & ~stopped):,} of start-up "
             "or run-down."
         )

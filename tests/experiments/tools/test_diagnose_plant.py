@@ -14,12 +14,14 @@ SENSORS = ["T_hf_su", "T_cf_su", "T_hf_ex", "T_cf_ex", "m_wf", "W_exp", "W_pp"]
 SENSORS += ["T_ev_ex", "p_ev_ex", "T_cd_su", "p_cd_su", "p_cd_ex"]
 
 
-def logged(step, **faults):
+def logged(step, m_cf=None, **faults):
     """240 rows, whose flows of source and sink are not logged. A fault is (severity, rows)."""
     rng, rows = np.random.default_rng(0), np.arange(240)
     conditions = pd.DataFrame(
         {"T_hf_su": rng.normal(363, 3, 240), "T_cf_su": rng.normal(283, 2, 240)}
     )
+    if m_cf is not None:
+        conditions["m_cf"] = m_cf * orcsim.load_plant(PLANT).sink.m
     severities = {name: size * np.isin(rows, when) for name, (size, when) in faults.items()}
     log = orcsim.solve(orcsim.load_plant(PLANT), conditions, severities)[SENSORS]
     log *= rng.normal(1, [1e-4 if name[0] == "T" else 2e-3 for name in SENSORS], log.shape)
@@ -36,6 +38,13 @@ def test_a_log_that_begins_dirty_has_its_fault_named_and_costed():
     assert found["faults"][0]["ua_loss"] == pytest.approx(0.3, abs=0.04)
     assert next(loss["cause"] for loss in found["losses"]) == "evaporator_fouling"
     assert (found["alarm"], found["power_loss"]["loss"]) == (False, 0)
+
+
+def test_a_log_whose_cooling_water_is_turned_up_did_not_begin_dirty():
+    log = logged("8h", m_cf=np.where(np.arange(240) < 120, 0.7, 1))
+    found = experiments.diagnose(log, plant=PLANT).to_dict()
+    assert any("fitted to the rows from 2024-01-01" in text for text in found["notes"])
+    assert not found["periods"]
 
 
 def test_five_days_show_a_fault_and_then_a_new_one_in_a_sensor():
