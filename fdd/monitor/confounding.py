@@ -92,9 +92,8 @@ def without_shifts(
 
 def _slopes(track: Track, conditions: Array) -> Array:
     rows = ~np.isnan(track.response)
-    return np.linalg.lstsq(np.c_[conditions, np.ones(len(rows))][rows], track.response[rows])[0][
-        :-1
-    ]
+    design = np.c_[conditions, np.ones(len(rows))]
+    return np.linalg.lstsq(design[rows], track.response[rows])[0][:-1]
 
 
 def _is_explained(step: Step, effect: float, track: Track) -> bool:
