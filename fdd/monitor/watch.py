@@ -1,7 +1,7 @@
 """From steady rows to levels, events and the level of the clean plant."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from fdd.monitor.events import SERIES, Event, clean_level, find_events, fresh_bl
 from fdd.monitor.levels import MIN_BLOCKS, Blocks, Scale, Track, Tracker
 from fdd.monitor.part_load import Signs
 from fdd.monitor.periods import SLOW, find_spans, is_detail, with_shoulders
-from fdd.monitor.response import MIN_ROWS, Regressors
+from fdd.monitor.response import MIN_ROWS, Regressors, Response
 from fdd.monitor.restrictions import Restrictions, find_restrictions
 from fdd.stats.runs import Span
 
@@ -115,10 +115,7 @@ def watch(
     plain = Regressors(np.zeros((len(table), 0)), blocks.groups)
     regressors |= {name: plain for name in values if name in tags}
     fits = {name: regressors[name].fit(values[name], judged) for name in values}
-    reliability = np.zeros(outer.count + 1)
-    for fit in fits.values():
-        count = len(fit.partial_r2)
-        reliability[:count] = np.maximum(reliability[:count], fit.partial_r2)
+    reliability = _reliability(fits.values(), outer.count + 1)
 
     states = outer.terms[:, : outer.count]
     tracker = Tracker(blocks, judged, states)
@@ -126,14 +123,9 @@ def watch(
     drift = SLOW
     if is_brief:
         threshold, drift = threshold * _BRIEF_LIMIT, _BRIEF_DRIFT
-    worse = {name: 1 for name in fits if roles.is_symptom(name) and name not in tags}
     # Fouling leaves heat in the source, though other faults may take more of it.
     outlets = [n for n in fits if roles.leaves_source(n) and is_temperature(n) and not is_brief]
-    if power in fits and not follows_load:
-        worse = {name: way for name, way in worse.items() if name not in outlets}
-        worse[power] = -1 if scales[power].typical >= 0 else 1
-    if is_brief:
-        worse = {}
+    worse = {} if is_brief else _fault_signs(scales, tags, outlets, None if follows_load else power)
 
     def follow(name: str, cleanings: Sequence[int] = ()) -> Track:
         own, way = regressors[name], -worse.get(name, int(name in outlets))
@@ -167,15 +159,45 @@ def watch(
     spans = find_spans(tracks, clean, events, blocks, ~healthy, tags, drift)
     opening = judged & (np.arange(len(table)) < (spans[0][0] if spans else len(table)))
     if not healthy.any() and len(np.unique(blocks.of_row[opening])) >= 2 * MIN_BLOCKS:
-        # A quiet opening shows the clean level better than its first day does.
-        for name, track in tracks.items():
-            level, error = clean_level(track, [], 0, opening)
-            if not fresh_blocks(track, name, events)[0] or abs(level - clean[name]) < track.limit:
-                clean[name], errors[name] = level, error
+        for name, (level, error) in _opening_levels(tracks, events, clean, opening).items():
+            clean[name], errors[name] = level, error
         spans = find_spans(tracks, clean, events, blocks, ~healthy, tags, drift)
     if is_brief:
         spans = with_shoulders(spans, tracks, clean, ~healthy)
     return Watch(blocks, tracks, clean, errors, events, spans, held, judged, follows_load, shifts)
+
+
+def _reliability(fits: Iterable[Response], count: int) -> Array:
+    """Each condition's greatest partial R² in any sensor."""
+    reliability = np.zeros(count)
+    for fit in fits:
+        own = slice(len(fit.partial_r2))
+        reliability[own] = np.maximum(reliability[own], fit.partial_r2)
+    return reliability
+
+
+def _fault_signs(
+    scales: Mapping[str, Scale], tags: Collection[str], outlets: Collection[str], power: str | None
+) -> dict[str, int]:
+    """The way in which a fault moves each sensor, where that is known."""
+    worse = {name: 1 for name in scales if roles.is_symptom(name) and name not in tags}
+    if power in scales:
+        worse = {name: way for name, way in worse.items() if name not in outlets}
+        worse[power] = -1 if scales[power].typical >= 0 else 1
+    return worse
+
+
+def _opening_levels(
+    tracks: Mapping[str, Track], events: list[Event], clean: Mapping[str, float], opening: Mask
+) -> dict[str, tuple[float, float]]:
+    """The clean levels, with errors, that a quiet opening shows better than its first day does."""
+    levels = {name: clean_level(track, [], 0, opening) for name, track in tracks.items()}
+    return {
+        name: levels[name]
+        for name, track in tracks.items()
+        if not fresh_blocks(track, name, events)[0]
+        or abs(levels[name][0] - clean[name]) < track.limit
+    }
 
 
 def _at_equal_power(

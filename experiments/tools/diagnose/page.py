@@ -121,7 +121,8 @@ def _losses(outcome: Outcome) -> Grid:
     rows: list[Row] = []
     for cause, row in found.losses.iterrows():
         lost, low, high = (amount(size * row[key]) for key in ("energy", "low", "high"))
-        rows.append([str(cause).capitalize(), f"{row['hours']:,.0f}", lost, f"{low} to {high}"])
+        name = str(cause).replace("_", " ").capitalize()
+        rows.append([name, f"{row['hours']:,.0f}", lost, f"{low} to {high}"])
     stopped = sum((end - start).total_seconds() for start, end in found.cleaned.stops) / 3600
     caption = (
         "Against the clean plant at the same conditions. Each row of the log counts once, and none "
