@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -13,11 +14,15 @@ from orcsim.specs.resources import shipped
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
+gc.set_threshold(100_000)  # The libraries and the tests make many objects, and few cycles.
 
 
 @pytest.fixture(scope="session", autouse=True)
 def _one_thread():
-    with threadpool_limits(1):
+    """In this process, in libraries that it loads later, and in the processes that it starts."""
+    with threadpool_limits(1), pytest.MonkeyPatch.context() as patch:
+        for library in ("OMP", "OPENBLAS"):
+            patch.setenv(f"{library}_NUM_THREADS", "1")
         yield
 
 

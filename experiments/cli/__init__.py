@@ -52,7 +52,7 @@ def _options(
 
 def main() -> None:
     # Searching the libraries' objects for cycles, again and again as they load, is slow.
-    gc.set_threshold(20_000)
+    gc.set_threshold(100_000)
     try:
         app(prog_name="orcfdd")
     except (ValueError, OSError) as error:

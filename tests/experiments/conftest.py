@@ -7,6 +7,7 @@ import traceback
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ import psutil
 import pytest
 
 from experiments.cli import main
+from experiments.report.drawing import Picture
 
 
 @dataclass
@@ -29,9 +31,26 @@ class Result:
         return json.loads(self.out)
 
 
+@pytest.fixture(scope="session")
+def first_pdfs():
+    """`Picture.pdf`, but each kind of figure is laid out for print only once: that is slow."""
+    drawn, real = {}, Picture.pdf.func
+
+    def pdf(picture):
+        kind = picture.name, getattr(picture.draw, "__code__", None)
+        if kind not in drawn:
+            drawn[kind] = real(picture)
+        return drawn[kind]
+
+    once = cached_property(pdf)
+    once.__set_name__(Picture, "pdf")
+    return once
+
+
 @pytest.fixture
-def orcfdd(tmp_path, monkeypatch, capsys):
+def orcfdd(tmp_path, monkeypatch, capsys, first_pdfs):
     """Run the command in an empty folder, in this process so that imports are paid for once."""
+    monkeypatch.setattr(Picture, "pdf", first_pdfs)
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
     monkeypatch.setattr(sys, "path", list(sys.path))

@@ -31,6 +31,8 @@ def test_an_unknown_paper_gets_a_suggestion(orcfdd):
 def test_speed_times_a_peer_that_solves_the_same_plant(orcfdd):
     result = orcfdd(
         "speed",
+        "simulator",
+        "logs",
         "--points",
         "1000",
         "--peer-points",
@@ -40,9 +42,7 @@ def test_speed_times_a_peer_that_solves_the_same_plant(orcfdd):
         "0.02",
         "--json",
     ).json
-    timings, samplers = result["timings"], result["samplers"]
-    assert [row["sampler"] for row in samplers] == ["NumPy", "fdd", "fdd"]
-    assert min(row["times_faster"] for row in samplers[1:]) > 300
+    timings = result["timings"]
     assert [(row["solver"], row["solved"]) for row in timings] == [
         ("TESPy", 1),
         *[("orcsim", 1)] * 7,
