@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import signal
 import sys
 import time
@@ -17,6 +18,7 @@ import pytest
 
 from experiments.cli import main
 from experiments.report.drawing import Picture
+from experiments.storage import tracking
 
 
 @dataclass
@@ -31,26 +33,53 @@ class Result:
         return json.loads(self.out)
 
 
-@pytest.fixture(scope="session")
-def first_pdfs():
-    """`Picture.pdf`, but each kind of figure is laid out for print only once: that is slow."""
-    drawn, real = {}, Picture.pdf.func
+def _once(name, kind_of):
+    """A cached property of `Picture` that matplotlib renders once for each kind of figure."""
+    rendered, real = {}, getattr(Picture, name).func
 
-    def pdf(picture):
-        kind = picture.name, getattr(picture.draw, "__code__", None)
-        if kind not in drawn:
-            drawn[kind] = real(picture)
-        return drawn[kind]
+    def render(picture):
+        kind = picture.name, getattr(picture.draw, "__code__", None), kind_of(picture)
+        if kind not in rendered:
+            rendered[kind] = real(picture)
+        elif name == "source":
+            picture.figure()  # Our own drawing still meets every test's data.
+        return rendered[kind]
 
-    once = cached_property(pdf)
-    once.__set_name__(Picture, "pdf")
+    once = cached_property(render)
+    once.__set_name__(Picture, name)
     return once
 
 
+def _words(picture):
+    """Users' text can break a rendering, so a figure with new words is of a new kind."""
+    cells = picture.data.select_dtypes(exclude=["number", "datetime", "datetimetz"]).to_numpy()
+    return frozenset(map(str, [*picture.data.columns, *cells.ravel()]))
+
+
+_RENDERINGS = {"source": _once("source", _words), "pdf": _once("pdf", lambda picture: None)}
+_create_store = tracking._create
+
+
+@pytest.fixture(scope="session")
+def copy_store(tmp_path_factory):
+    """Make an empty MLflow store by copying one, in place of running every migration."""
+    empty = tmp_path_factory.mktemp("store") / "mlflow.db"
+
+    def copy(store):
+        if not empty.exists():
+            _create_store(empty)
+        shutil.copy(empty, store)
+
+    return copy
+
+
 @pytest.fixture
-def orcfdd(tmp_path, monkeypatch, capsys, first_pdfs):
+def orcfdd(tmp_path, monkeypatch, capsys, request, copy_store):
     """Run the command in an empty folder, in this process so that imports are paid for once."""
-    monkeypatch.setattr(Picture, "pdf", first_pdfs)
+    for name, rendering in _RENDERINGS.items():
+        monkeypatch.setattr(Picture, name, rendering)
+    if "start" not in request.fixturenames:  # Those tests interrupt a store's making.
+        monkeypatch.setattr(tracking, "_create", copy_store)
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
     monkeypatch.setattr(sys, "path", list(sys.path))
