@@ -181,7 +181,7 @@ def _fault_signs(
 ) -> dict[str, int]:
     """The way in which a fault moves each sensor, where that is known."""
     worse = {name: 1 for name in scales if roles.is_symptom(name) and name not in tags}
-    if power in scales:
+    if power is not None and power in scales:
         worse = {name: way for name, way in worse.items() if name not in outlets}
         worse[power] = -1 if scales[power].typical >= 0 else 1
     return worse
