@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 import psutil
 import pytest
+from matplotlib.figure import Figure
 
 from experiments.cli import main
 from experiments.report.drawing import Picture
@@ -39,6 +40,7 @@ def _once(name, kind_of):
 
     def render(picture):
         kind = picture.name, getattr(picture.draw, "__code__", None), kind_of(picture)
+        kind += (Figure.savefig,)  # Some tests replace it, and get empty figures.
         if kind not in rendered:
             rendered[kind] = real(picture)
         elif name == "source":
